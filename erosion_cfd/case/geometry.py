@@ -94,6 +94,21 @@ class Shape(Section):
         down = _DOWN[self.orientation] if isinstance(self.orientation, str) else self.orientation
         return tuple(GRAVITY * part / (math.hypot(*down) or 1.0) for part in down)
 
+    @property
+    def is_pipe(self) -> bool:
+        """Whether the wall is pipe of one bore, for which the burst formulas and the piping codes were made."""
+        return False
+
+    @property
+    def widest_bore(self) -> float | None:
+        """The bore of the weakest pressure-bearing part, m, if it is wider than the inlet."""
+        return None
+
+    @property
+    def tightest_bend(self) -> float | None:
+        """The centreline radius, m, that sets the stress factor; None for a shape with no bend."""
+        return None
+
 
 class Piping(Shape):
     """The keys of every generated kind."""
@@ -111,6 +126,14 @@ class Elbow(Piping):
     angle: BendAngle = math.pi / 2
     """How far the bend turns, up to 180 deg."""
 
+    @property
+    def is_pipe(self) -> bool:
+        return True
+
+    @property
+    def tightest_bend(self) -> float | None:
+        return self.bend_radius
+
 
 class Pipe(Piping):
     """A straight pipe from the origin along +x. It gets further straights only where their lengths are given."""
@@ -118,6 +141,10 @@ class Pipe(Piping):
     kind: Literal["pipe"]
     length: Length
     """From inlet to outlet."""
+
+    @property
+    def is_pipe(self) -> bool:
+        return True
 
 
 class Reducer(Piping):
@@ -135,6 +162,10 @@ class Reducer(Piping):
         if abs(outlet / info.data.get("bore", math.inf) - 1) < 0.02:
             raise ValueError("is within 2 % of the bore. Use kind: pipe")
         return outlet
+
+    @property
+    def widest_bore(self) -> float | None:
+        return max(self.bore, self.outlet_bore)
 
 
 class BlindTee(Piping):
@@ -233,6 +264,10 @@ class Choke(Piping):
         port = self.port_diameter or inside * min(0.45, 1.8 / self.ports)
         return Cage(gallery, self.gallery_height or 1.4 * self.bore, inside, thickness, self.ports, port, self.opening)
 
+    @property
+    def widest_bore(self) -> float | None:
+        return self.cage.gallery_bore if self.style == "cage" else None
+
 
 class Segment(Section):
     """One straight or one bend of a route."""
@@ -270,6 +305,14 @@ class Route(Piping):
             except ValueError as error:
                 raise ValueError(f"the radius of segment {number} {error}") from None
         return segments
+
+    @property
+    def is_pipe(self) -> bool:
+        return True
+
+    @property
+    def tightest_bend(self) -> float | None:
+        return min((segment.radius for segment in self.segments if segment.radius), default=None)
 
 
 def _is_point(item: Any) -> bool:

@@ -112,6 +112,8 @@ class Life(Section):
     """For `monte-carlo`."""
     start: Annotated[datetime, BeforeValidator(_date)] | None = None
     """The date of age zero; by default the first date of the history, else of the readings."""
+    as_of: Annotated[datetime, BeforeValidator(_date)] | None = None
+    """The date of the assessment; by default the day of the run. It matters only to a case with dates."""
     history: InputFile | None = None
     """A CSV or XLSX table with the columns `date`, `velocity` or `flow rate`, and `sand rate`. After its end the part
     runs at this case's flow and sand rate."""
@@ -127,6 +129,13 @@ class Life(Section):
     """The part that was measured, such as `bend-2`; by default the one predicted to leak first."""
     reading_error: Length = 1e-4
     """Standard deviation of one reading."""
+
+    @property
+    def assessed_on(self) -> date | None:
+        """The day that the assessment speaks of; None for a case without dates, whose answer never goes stale."""
+        if not (self.start or self.history or self.readings):
+            return None
+        return self.as_of.date() if self.as_of else date.today()
 
     @field_validator("model", "method", "bend_side", mode="before")
     @classmethod

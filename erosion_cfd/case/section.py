@@ -2,7 +2,8 @@
 
 import difflib
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,12 +11,14 @@ from pydantic import (
     AfterValidator,
     BaseModel,
     ConfigDict,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
     ValidationError,
     ValidationInfo,
     WrapValidator,
     model_validator,
 )
-from pydantic_core import PydanticCustomError
+from pydantic_core import PydanticCustomError, core_schema
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
@@ -58,6 +61,24 @@ class Section(BaseModel):
             known = [field.alias or name for name, field in cls.model_fields.items()]
             kind, message = "unknown_key", f"unknown key. {nearest(str(fault['loc'][-1])[:80], known)}"
         return {**fault, "type": PydanticCustomError(kind, message, fault.get("ctx"))}
+
+
+@dataclass(frozen=True, eq=False)
+class OneOf:
+    """Marks a text field as a name in a registry, in any letter case. The registry is read when a case is."""
+
+    names: Collection[str]
+
+    def _known(self, name: str) -> str:
+        if (spelt := name.strip().lower()) not in self.names:
+            raise ValueError(f"'{name[:60]}' is not known. {nearest(name[:60], self.names)}")
+        return spelt
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        return core_schema.no_info_after_validator_function(self._known, handler(source))
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        return {"type": "string", "enum": list(self.names)}
 
 
 def _auto(value: Any, handler: Any) -> Any:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from erosion_cfd.case.fluid import Fluid, Properties, Substance
 from erosion_cfd.case.model import Case
 from erosion_cfd.case.named_fluids import is_usually_liquid, state_of
+from erosion_cfd.case.units import Quantity
 from erosion_cfd.constants import ATMOSPHERE
 from erosion_cfd.problems import InputError, Notice
 
@@ -150,13 +151,16 @@ def _stream(case: Case, bore: float) -> Stream:
     raise InputError("flow.velocity: is needed, such as 5 m/s. Or give flow.rate, by volume or by mass.")
 
 
-def velocity_keys(case: Case, bore: float, velocity: float) -> dict[str, str | None]:
+def velocity_keys(case: Case, bore: float, velocity: float) -> dict[str, Quantity | None]:
     """The dotted keys that move a case to another bulk velocity, however its flow was given. None removes a key."""
     mixture = mixture_of(case)
     if mixture is None:
-        return {"flow.velocity": f"{velocity!r} m/s", "flow.rate": None}
+        return {"flow.velocity": Quantity(velocity, "m/s"), "flow.rate": None}
     total, share = velocity * math.pi * bore**2 / 4, mixture.liquid_share
-    return {"fluid.liquid.rate": f"{total * share!r} m^3/s", "fluid.gas.rate": f"{total * (1 - share)!r} m^3/s"}
+    return {
+        "fluid.liquid.rate": Quantity(total * share, "m^3/s"),
+        "fluid.gas.rate": Quantity(total * (1 - share), "m^3/s"),
+    }
 
 
 def stream_notices(case: Case) -> list[Notice]:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import core_schema
@@ -68,6 +68,16 @@ def conversion(unit: str, si: str) -> tuple[float, float] | None:
     return one - zero, zero
 
 
+class Quantity(NamedTuple):
+    """A number that we worked out, standing in a case's keys where a user would write text. JSON makes it a list."""
+
+    value: float
+    si: str
+
+    def __str__(self) -> str:
+        return f"{self.value:.4g} {self.si}"
+
+
 @dataclass(frozen=True)
 class Unit:
     """Marks a float field as written with a unit and held in `si`."""
@@ -78,6 +88,9 @@ class Unit:
 
     def parse(self, value: object) -> float:
         """Convert text such as '250 mm' to SI, or raise ValueError with the remedy."""
+        match value:
+            case [float(held), self.si] if math.isfinite(held):
+                return held
         if not isinstance(value, str | int | float) or isinstance(value, bool):
             raise ValueError(f"needs one number with a unit, such as {self.examples}")
         text = unicodedata.normalize("NFKC", str(value)).replace("−", "-").strip()

@@ -13,7 +13,7 @@ from erosion_cfd.arrays import Array
 from erosion_cfd.case.model import Case
 from erosion_cfd.case.stream import fluid_of, stream_of, velocity_keys
 from erosion_cfd.case.tables import Column, Table, read_table
-from erosion_cfd.case.units import MASS_RATE, Unit
+from erosion_cfd.case.units import MASS_RATE, Quantity, Unit
 from erosion_cfd.integrity.burst import Values
 from erosion_cfd.integrity.limits import NEVER, Clock
 from erosion_cfd.integrity.sites import bore_of
@@ -183,7 +183,7 @@ def _run_velocities(case: Case) -> Sequence[float]:
     return [float(f"{min(own * _RUNG**rung, max(history.velocity.max(), own)):.6g}") for rung in rungs.tolist()]
 
 
-def operating_points(case: Case) -> list[dict[str, str | None]]:
+def operating_points(case: Case) -> list[dict[str, Quantity | None]]:
     """The overrides that turn the case into each further CFD run that its life needs."""
     return [velocity_keys(case, bore_of(case), velocity) for velocity in _run_velocities(case)]
 

@@ -11,16 +11,14 @@ from typing import Any
 import erosion_cfd
 from erosion_cfd.case.load import input_files, validate_case, with_overrides
 from erosion_cfd.case.model import Case
-from erosion_cfd.erosion.convergence import study_refinements
 from erosion_cfd.erosion.settings import erosion_settings
 from erosion_cfd.files import digest
 from erosion_cfd.flow.settings import flow_settings
-from erosion_cfd.integrity.history import operating_points
 from erosion_cfd.mesh.settings import estimate_cells, mesh_settings
 from erosion_cfd.particles.settings import tracking_settings
 from erosion_cfd.problems import naming
 from erosion_cfd.sources import source_hash
-from erosion_cfd.stages.instant import cfd_stages, check_run
+from erosion_cfd.stages.instant import cfd_stages, check_run, further_runs
 from erosion_cfd.stages.job import CFD, NEEDS, Job, fingerprint
 from erosion_cfd.stages.plan import SHARED, Asset
 
@@ -79,10 +77,7 @@ def _inputs(stage: str, done: dict[str, Job]) -> dict[str, str]:
 
 def _variants(case: Case) -> list[dict[str, Any]]:
     """The further runs, each as far as the wall loss, that the mesh study and the service history ask for."""
-    wanted: list[tuple[str, dict[str, Any]]]
-    wanted = [("mesh", {"mesh.refinement": refinement}) for refinement in study_refinements(case)]
-    wanted += [("history", overrides) for overrides in operating_points(case)]
-    return [{"purpose": purpose, "label": _label(overrides), "overrides": overrides} for purpose, overrides in wanted]
+    return [{"purpose": why, "label": _label(keys), "overrides": keys} for why, keys in further_runs(case)]
 
 
 def _label(overrides: dict[str, Any]) -> str:

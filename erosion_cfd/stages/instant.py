@@ -47,6 +47,15 @@ def cfd_stages(case: Case, until: str | None) -> tuple[str, ...]:
     return CFD[: CFD.index(until) + 1]
 
 
+def further_runs(case: Case) -> list[tuple[str, dict[str, Any]]]:
+    """The purpose (`mesh` or `history`) and the dotted keys of each variant that the case's life needs."""
+    from erosion_cfd.erosion.convergence import study_refinements
+    from erosion_cfd.integrity.history import operating_points
+
+    study = [("mesh", {"mesh.refinement": refinement}) for refinement in study_refinements(case)]
+    return [*study, *(("history", keys) for keys in operating_points(case))]
+
+
 def check_run(case: Case, until: str | None) -> None:
     """Raise every fault that a run would meet and that can be known beforehand."""
     stages = cfd_stages(case, until)

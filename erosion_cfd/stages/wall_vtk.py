@@ -2,19 +2,18 @@
 
 import numpy as np
 
-from erosion_cfd.arrays import Array
 from erosion_cfd.constants import MM_PER_YEAR
-from erosion_cfd.integrity.assess import years_to_leak
 from erosion_cfd.output import vtk
 from erosion_cfd.stages.job import Job
-from erosion_cfd.stages.records import Run
+from erosion_cfd.stages.records import solve_of
 
 _NEVER = 1e12
 """Years. It stands for an unworn face, since ParaView cannot scale its colours to infinity."""
 
 
 def run(job: Job) -> None:
-    own = Run(job)
+    own = solve_of(job)
+    assert own.grid and own.flow and own.wall_loss
     loss, corrosion = own.wall_loss, own.corrosion
     total = loss.rate if corrosion is None else loss.rate + corrosion
     arrays = {
@@ -23,7 +22,7 @@ def run(job: Job) -> None:
         "erosion_relative_error": loss.relative_error,
         "impact_speed_m_s": loss.impact_speed,
         "impact_angle_deg": np.degrees(loss.impact_angle),
-        "years_to_leak": _years_to_leak(own, total),
+        "years_to_leak": np.minimum(own.years_to_leak, _NEVER),
         "y_plus": own.flow.y_plus,
         "wall_shear_pa": own.flow.wall_shear,
         "region": own.grid.wall_region,
@@ -36,13 +35,3 @@ def run(job: Job) -> None:
         name.encode("ascii", "backslashreplace").decode() for name in own.grid.regions
     ]
     vtk.write(surface, job.path("wall_vtk"))
-
-
-def _years_to_leak(own: Run, rate: Array) -> Array:
-    """NaN where the wall's thickness is not known."""
-    years = np.full(len(rate), np.nan)
-    for number, region in enumerate(own.grid.regions):
-        if own.case.wall.region(region).thickness:
-            faces = own.grid.wall_region == number
-            years[faces] = np.minimum(years_to_leak(own.case, region, rate[faces]), _NEVER)
-    return years

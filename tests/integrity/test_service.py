@@ -97,7 +97,7 @@ def test_a_bad_history_is_refused_with_its_place(tmp_path, rows, header, message
 
 def test_cfd_runs_span_the_history_and_set_the_rate_between_them(tmp_path):
     case = with_history(tmp_path, [(0, 12, 10), (1, 14, 10), (2, 8, 10)], COMPUTED)
-    velocities = [float(point["flow.velocity"].split()[0]) for point in operating_points(case)]
+    velocities = [point["flow.velocity"].value for point in operating_points(case)]
     assert velocities == pytest.approx([10 / 1.5, 14], rel=1e-5)
     points = [(elbow({"flow.velocity": f"{v} m/s"}), [scar((v / 10) ** 3)]) for v in velocities]
     result = assess_life(case, [scar(1.0)], points)

@@ -1,0 +1,137 @@
+"""From the stored results of a case and its variants to its summary."""
+
+import contextlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from erosion_cfd.arrays import Array
+from erosion_cfd.case.model import Case
+from erosion_cfd.case.stream import stream_notices
+from erosion_cfd.erosion.convergence import mesh_study
+from erosion_cfd.erosion.scars import find_scars
+from erosion_cfd.erosion.settings import erosion_notices
+from erosion_cfd.erosion.wear import Scar, WallLoss
+from erosion_cfd.flow.field import FlowField
+from erosion_cfd.flow.validity import flow_notices
+from erosion_cfd.integrity.assess import assess_life, years_to_leak
+from erosion_cfd.mesh.grid import Grid
+from erosion_cfd.output.summary import make_summary
+from erosion_cfd.particles.impacts import Impacts
+from erosion_cfd.particles.settings import sand_preview
+from erosion_cfd.problems import InputError, Notice
+from erosion_cfd.screening.local import corrosion_map
+from erosion_cfd.screening.table import screen
+
+
+@dataclass(frozen=True)
+class Solve:
+    """A case or a variant, with the results of the stages that ran. A variant needs no impacts."""
+
+    case: Case
+    grid: Grid | None = None
+    flow: FlowField | None = None
+    impacts: Impacts | None = None
+    wall_loss: WallLoss | None = None
+
+    @cached_property
+    def corrosion(self) -> Array | None:
+        """Per wall face, m/s; None if the case has no corrosion model."""
+        assert self.flow
+        return corrosion_map(self.case, self.flow.wall_shear, self.grid)
+
+    @property
+    def scars(self) -> list[Scar]:
+        assert self.grid and self.wall_loss
+        return find_scars(self.grid, self.wall_loss, self.corrosion)
+
+    @property
+    def years_to_leak(self) -> Array:
+        """Per wall face; infinite where nothing wears, and NaN where the thickness is not known."""
+        assert self.grid and self.wall_loss
+        rate = self.wall_loss.rate + (0.0 if self.corrosion is None else self.corrosion)
+        years = np.full(len(rate), np.nan)
+        for number, region in enumerate(self.grid.regions):
+            if self.case.wall.region(region).thickness:
+                faces = self.grid.wall_region == number
+                years[faces] = years_to_leak(self.case, region, rate[faces])
+        return years
+
+
+class _Findings:
+    """Sections of the summary and their warnings, as they are found."""
+
+    def __init__(self) -> None:
+        self.sections: dict[str, Any] = {}
+        self.notices: list[Notice] = []
+
+    def add(self, name: str, section: Any, notices: list[Notice], further: list[Notice] | None = None) -> None:
+        """Of the `further` notices, only those with a new code are kept."""
+        self.sections[name] = section
+        self.notices += notices
+        codes = {notice.code for notice in self.notices}
+        self.notices += [notice for notice in further or [] if notice.code not in codes]
+
+
+def summarise(
+    own: Solve, meshes: Mapping[str, Solve], points: Mapping[str, Solve], with_life: bool
+) -> tuple[dict[str, Any], Any]:
+    """summary.json and curves.json. The variants of the mesh study and of the history are given by their labels."""
+    findings, curves = _Findings(), {}
+    _add_cfd(own, meshes, findings)
+    if with_life:
+        curves = _add_life(own, points, findings)
+        _add_screening(own, findings)
+    return make_summary(findings.sections, findings.notices), curves
+
+
+def _add_cfd(own: Solve, meshes: Mapping[str, Solve], findings: _Findings) -> None:
+    case = own.case
+    if own.grid:
+        findings.add("mesh", own.grid.summary, own.grid.notices + stream_notices(case))
+    if own.flow:
+        findings.add("flow", own.flow.summary, own.flow.notices + flow_notices(case, own.flow))
+    if own.impacts:
+        foreseen, notices = sand_preview(case)
+        findings.add("particles", {**foreseen, **own.impacts.summary}, own.impacts.notices, notices)
+    elif case.sand and own.grid:
+        findings.notices += sand_preview(case)[1]
+    if own.wall_loss:
+        findings.add("erosion", own.wall_loss.summary, own.wall_loss.notices, erosion_notices(case))
+    if meshes:
+        runs = [(run.grid.cells, run.wall_loss) for run in (own, *meshes.values()) if run.grid and run.wall_loss]
+        study, notices = mesh_study(runs)
+        findings.add("erosion", findings.sections["erosion"] | {"mesh_study": study}, notices, _doubts(meshes))
+
+
+def _doubts(runs: Mapping[str, Solve]) -> list[Notice]:
+    doubts = []
+    for label, run in runs.items():
+        assert run.flow and run.wall_loss
+        found = [*run.flow.notices, *flow_notices(run.case, run.flow), *sand_preview(run.case)[1]]
+        doubts += [Notice(code, f"In the run at {label}: {message}") for code, message in found + run.wall_loss.notices]
+    return doubts
+
+
+def _add_life(own: Solve, points: Mapping[str, Solve], findings: _Findings) -> Any:
+    """Add the life and the risk, and return the curves for their plots."""
+    if own.wall_loss:
+        exponent = own.wall_loss.summary.get("velocity_exponent")
+        result = assess_life(own.case, own.scars, [(run.case, run.scars) for run in points.values()], exponent)
+    else:
+        result = assess_life(own.case)
+    findings.add("life", result.summary, result.notices, _doubts(points))
+    findings.add("risk", result.risk, [])
+    return result.curves
+
+
+def _add_screening(own: Solve, findings: _Findings) -> None:
+    if own.flow:
+        findings.add("screening", *screen(own.case, own.flow.wall_shear, own.grid))
+    elif own.case.fluid and (own.case.sand or own.case.screening.corrosion):
+        # A case with its own rate need not describe its flow in full.
+        with contextlib.suppress(InputError):
+            findings.add("screening", *screen(own.case), stream_notices(own.case))
