@@ -15,7 +15,7 @@ from erosion_cfd.fleet.command import fleet, sweep
 from erosion_cfd.output import terminal
 from erosion_cfd.output.wording import verdict
 from erosion_cfd.problems import ComputationError, InputError, naming
-from erosion_cfd.stages.job import CFD
+from erosion_cfd.stages import CFD
 from erosion_cfd.stages.options import AsJson, CaseFile, Cores, OutDir, Overrides, Slurm
 
 _TEMPLATES = Path(__file__).parent / "case/templates"

@@ -40,9 +40,8 @@ def fleet(
     if screen_only and worst:
         raise InputError("--worst asks for CFD and --screen-only for none. Keep one.")
     plant, plan = Plant.screened(register, base, overrides or (), rank_by and rank_by.value), Plan(out)  # type: ignore[arg-type]
-    if not screen_only:
-        plant = plant.planned(plan, worst)
-    plant = plant.finished(run_plan(plan, cores, slurm))
+    refused = plan.add_shared([] if screen_only else plant.assets(worst))
+    plant = plant.finished(refused | run_plan(plan, cores, slurm))
     with lock(out):
         plant.write(out)
     print_ranking(plant, out)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from erosion_cfd.assets import Outcome
 from erosion_cfd.case.model import Case
 from erosion_cfd.case.stream import stream_notices
 from erosion_cfd.constants import MM_PER_YEAR
@@ -17,7 +18,6 @@ from erosion_cfd.problems import InputError, Notice, naming
 from erosion_cfd.screening.duty import duty_of
 from erosion_cfd.screening.local import corrodes
 from erosion_cfd.screening.rates import rates_of
-from erosion_cfd.stages.plan import Outcome
 
 OK, FAILED, INVALID = "ok", "failed", "invalid"
 STATUSES = (OK, FAILED, INVALID)

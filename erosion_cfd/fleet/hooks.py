@@ -33,7 +33,8 @@ def open_plant(config: Mapping[str, Any], plan: Plan) -> Plant:
     except InputError as error:
         print_error(error)
         sys.exit(2)
-    return plant if screen_only == "true" else plant.planned(plan, None if worst is None else int(worst))
+    refused = plan.add_shared([] if screen_only == "true" else plant.assets(None if worst is None else int(worst)))
+    return plant.finished(refused) if refused else plant
 
 
 def rerun_trigger(plant: Plant, plan: Plan) -> str:

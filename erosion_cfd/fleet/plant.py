@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
+from erosion_cfd.assets import Asset, Outcome
 from erosion_cfd.case.load import read_keys, validate_case
 from erosion_cfd.files import write_text
 from erosion_cfd.fleet.base import Base
@@ -14,8 +15,6 @@ from erosion_cfd.fleet.export import ranking_rows, write_csv, write_workbook
 from erosion_cfd.fleet.ranking import Measure, default_measure, ranked, selected
 from erosion_cfd.fleet.register import STEM, Register, read_register
 from erosion_cfd.output.page import render
-from erosion_cfd.problems import InputError
-from erosion_cfd.stages.plan import Asset, Outcome, Plan
 
 FILES = {suffix: f"results/{STEM}.{suffix}" for suffix in ("csv", "xlsx", "html")}
 
@@ -40,19 +39,15 @@ class Plant:
         measure = measure or default_measure(components)
         return cls(rows, start, measure, ranked(components, measure))
 
-    def planned(self, plan: Plan, worst: int | None = None) -> Self:
-        """Add the selected components to a plan. One that the workflow refuses is marked, and the rest go on."""
-        refused = {}
-        for component in selected(self.components, self.measure, worst):
-            entry = component.entry
-            try:
-                plan.add(Asset(entry.folder, component.keys or {}, self.base.folder, self.register.where(entry)), True)
-            except InputError as error:
-                refused[entry.row] = component.failed(INVALID, str(error))
-        return self._with([refused.get(component.entry.row, component) for component in self.components])
+    def assets(self, worst: int | None = None) -> list[Asset]:
+        """The components that are selected for the workflow."""
+        return [
+            Asset(component.entry.folder, component.keys or {}, self.base.folder, self.register.where(component.entry))
+            for component in selected(self.components, self.measure, worst)
+        ]
 
     def finished(self, outcomes: Mapping[str, Outcome]) -> Self:
-        """Rank again with the workflow's results."""
+        """Rank again with what became of the assets, by name. One that the workflow refused has the status 2."""
 
         def updated(component: Component) -> Component:
             if not component.keys or component.entry.folder not in outcomes:

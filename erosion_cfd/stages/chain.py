@@ -18,8 +18,9 @@ from erosion_cfd.mesh.settings import estimate_cells, mesh_settings
 from erosion_cfd.particles.settings import tracking_settings
 from erosion_cfd.problems import naming
 from erosion_cfd.sources import source_hash
+from erosion_cfd.stages import CFD
 from erosion_cfd.stages.instant import cfd_stages, check_run, further_runs
-from erosion_cfd.stages.job import CFD, NEEDS, Job, fingerprint
+from erosion_cfd.stages.job import NEEDS, Job, fingerprint
 from erosion_cfd.stages.plan import SHARED, Asset
 
 _SETTINGS: dict[str, Callable[[Case], dict[str, Any]]] = {

@@ -10,7 +10,7 @@ from erosion_cfd.case.model import Case
 from erosion_cfd.case.stream import stream_notices
 from erosion_cfd.output.summary import make_summary
 from erosion_cfd.problems import InputError, Notice
-from erosion_cfd.stages.job import CFD
+from erosion_cfd.stages import CFD
 
 Finding = tuple[dict[str, Any] | None, list[Notice]]
 

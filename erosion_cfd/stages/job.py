@@ -34,9 +34,6 @@ NEEDS = {
     "report": ("mesh", "flow", "life", "flow_vtk", "tracks_vtk", "wall_vtk"),
 }
 
-CFD = ("mesh", "flow", "impacts", "erosion")
-"""The stages that a run can stop after, and that cases can share."""
-
 LOG = "logs/{case}/{stage}.log"
 STATE = Path(".snakemake/erosion-cfd")
 VERDICTS = {1: "FAILED: ", 2: "BAD INPUT: "}

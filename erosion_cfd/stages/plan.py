@@ -4,10 +4,11 @@ import json
 import os
 import re
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from erosion_cfd.assets import Asset, Outcome
 from erosion_cfd.files import PARTIAL, write_text
 from erosion_cfd.problems import InputError
 from erosion_cfd.stages.job import NEEDS, OUTPUTS, STATE, VERDICTS, Job, fingerprint, outputs_of
@@ -17,29 +18,6 @@ SHARED = "_shared"
 
 # Snakemake reads braces in a path as wildcards, and commas and quotes confuse its cluster jobs.
 _PLAIN_NAME = re.compile(r"\w[\w .+-]*")
-
-
-@dataclass(frozen=True)
-class Asset:
-    """A case as the user wrote it."""
-
-    name: str
-    """Its folder under results/."""
-    keys: dict[str, Any]
-    folder: Path
-    """Where the files that it names are sought."""
-    source: str
-    """What messages call it."""
-
-
-class Outcome(NamedTuple):
-    """What became of one case."""
-
-    status: int
-    """0 if it finished, 2 after bad input and 1 after a failed computation."""
-    message: str
-    summary: dict[str, Any] | None
-    folder: Path
 
 
 class _Entry(NamedTuple):
@@ -73,6 +51,16 @@ class Plan:
             raise InputError(f"{asset.source}: '{name}' cannot name a folder of results. Rename it.")
         case = name if _PLAIN_NAME.fullmatch(name) else f"{SHARED}/name-{fingerprint(name)}"
         self._enter(name, _Entry(asset.source, case, jobs_for(asset, case, share, until)))
+
+    def add_shared(self, assets: Iterable[Asset]) -> dict[str, Outcome]:
+        """Add a register's rows, and return those that are refused."""
+        refused = {}
+        for asset in assets:
+            try:
+                self.add(asset, share=True)
+            except InputError as error:
+                refused[asset.name] = Outcome(2, str(error), None, self.out / "results" / asset.name)
+        return refused
 
     def add_files(
         self, paths: Iterable[Path], overrides: Sequence[str] = (), until: str | None = None, lenient: bool = False

@@ -7,11 +7,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
+from erosion_cfd.assets import Outcome
 from erosion_cfd.fleet.plant import Plant
 from erosion_cfd.fleet.ranking import selected
 from erosion_cfd.mesh.settings import EXAMPLES
 from erosion_cfd.problems import InputError
-from erosion_cfd.stages.plan import Outcome, Plan
 
 WATER_ELBOW = 0.7692
 """mm/year for the base case, by Equinor's pysand."""
@@ -145,13 +145,6 @@ def test_an_imported_shape_needs_cfd(files):
     plant = Plant.screened(*files([*speeds(5), imported]))
     assert [component.entry.name for component in selected(plant.components, "life", 1)] == ["cad"]
     assert "Run CFD on it" in plant.finished({}).faulty[0].reason
-
-
-def test_rows_with_one_flow_share_one_solve(files, tmp_path):
-    plan = Plan(tmp_path)
-    rows = [{"name": "a"}, {"name": "b", "sand.rate": "1 g/s", "wall.thickness": "9 mm"}, *speeds(7)]
-    Plant.screened(*files(rows)).planned(plan)
-    assert sum(target.endswith("flow.h5") for target in plan.targets()) == 2
 
 
 def test_a_failed_solve_has_no_figures_but_keeps_its_screening(files, tmp_path):

@@ -11,9 +11,8 @@ from erosion_cfd import InputError
 from erosion_cfd.case.load import with_overrides
 from erosion_cfd.case.text import parse_yaml
 from erosion_cfd.files import folder_name
-from erosion_cfd.stages import resources
+from erosion_cfd.stages import CFD, resources
 from erosion_cfd.stages.chain import jobs_for
-from erosion_cfd.stages.job import CFD
 from erosion_cfd.stages.plan import Asset, Plan
 
 
