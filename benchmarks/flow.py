@@ -47,7 +47,7 @@ def compare(name: str, trial: Trial, folder: Path) -> bool:
     converged = exact.flow()
     seconds = ours.run("flow").seconds
     grid, flow = ours.grid(), ours.flow()
-    answer, bulk = (flow.U, flow.summary["pressure_drop_pa"]), flow.settings["velocity"]
+    answer, bulk = (flow.U, flow.summary["pressure_drop_pa"]), flow.settings.velocity
     left = openfoam.errors(*answer, converged.U, converged.summary["pressure_drop_pa"], bulk)
     peer = openfoam.solve(folder / "openfoam", grid, flow.settings, 2, trial.iterations, trial.relaxation)
     apart = openfoam.errors(*answer, peer.velocity, peer.pressure_drop, bulk)

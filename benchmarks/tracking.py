@@ -16,6 +16,7 @@ from benchmarks.stage import ROOT, Stages
 from erosion_cfd.case.load import load_case
 from erosion_cfd.flow.field import FlowField
 from erosion_cfd.mesh.grid import Grid
+from erosion_cfd.particles.impacts import TrackingSettings
 from erosion_cfd.particles.settings import tracking_settings
 
 CASE = ROOT / "config/cases/vieira2016.yaml"
@@ -24,7 +25,7 @@ _FLUSHES = 2.5
 """OpenFOAM runs for this many times the fluid's mean residence time. A parcel still inside by then counts as done."""
 
 
-def _cloud(flow: FlowField, sand: dict, parcels: int, step: float) -> dict[str, object]:
+def _cloud(flow: FlowField, sand: TrackingSettings, parcels: int, step: float) -> dict[str, object]:
     injection = {
         "type": "patchInjection",
         "patch": "inlet",
@@ -35,8 +36,8 @@ def _cloud(flow: FlowField, sand: dict, parcels: int, step: float) -> dict[str, 
         "duration": step,
         "parcelsPerSecond": round(parcels / step),
         "flowRateProfile": "constant 1",
-        "U0": (0.8 * flow.settings["velocity"], 0, 0),
-        "sizeDistribution": {"type": "fixedValue", "fixedValueDistribution": {"value": sand["sizes"][0]}},
+        "U0": (0.8 * flow.settings.velocity, 0, 0),
+        "sizeDistribution": {"type": "fixedValue", "fixedValueDistribution": {"value": sand.sizes[0]}},
     }
     patches = "(wall {type rebound; e 0.8; mu 0.2;} inlet {type escape;} outlet {type escape;})"
     unused = ("heatTransferModel", "surfaceFilmModel", "stochasticCollisionModel", "collisionModel")
@@ -50,7 +51,7 @@ def _cloud(flow: FlowField, sand: dict, parcels: int, step: float) -> dict[str, 
             "interpolationSchemes": {"rho": "cell", "U": "cellPoint", "mu": "cell"},
             "integrationSchemes": {"U": "analytical"},
         },
-        "constantProperties": {"rho0": sand["density"], "youngsModulus": 7e10, "poissonsRatio": 0.2},
+        "constantProperties": {"rho0": sand.density, "youngsModulus": 7e10, "poissonsRatio": 0.2},
         "subModels": {
             "particleForces": {"sphereDrag": "", "gravity": ""},
             "injectionModels": {"sand": injection},
@@ -80,9 +81,9 @@ def peer_rate(case: Path, grid: Grid, flow: FlowField, parcels: int, cores: int)
         openfoam.write_field(case, name, dimensions, getattr(flow, name), free)
     clock = {"startFrom": "startTime", "startTime": 0, "stopAt": "endTime", "endTime": _STEPS * step, "deltaT": step}
     openfoam.write(case, "system/controlDict", clock | {"writeControl": "timeStep", "writeInterval": 10 * _STEPS})
-    fluid = {"transportModel": "Newtonian", "nu": given["viscosity"] / given["density"], "rhoInf": given["density"]}
+    fluid = {"transportModel": "Newtonian", "nu": given.viscosity / given.density, "rhoInf": given.density}
     openfoam.write(case, "constant/transportProperties", fluid)
-    gravity = {"dimensions": "[0 1 -2 0 0 0 0]", "value": sand["gravity"]}
+    gravity = {"dimensions": "[0 1 -2 0 0 0 0]", "value": sand.gravity}
     openfoam.write(case, "constant/g", gravity, "uniformDimensionedVectorField")
     openfoam.write(case, "constant/kinematicCloudProperties", _cloud(flow, sand, parcels, step))
     if cores > 1:  # split lengthwise, so that all cores have parcels all the time

@@ -1,6 +1,23 @@
-"""Physical constants and units, in SI."""
+"""Units and the physical constants that more than one module needs, in SI."""
 
-YEAR = 365.25 * 86400.0
+DAY = 86400.0
+YEAR = 365.25 * DAY
 MM_PER_YEAR = 1e-3 / YEAR
-GRAVITY = 9.80665
+INCH = 0.0254
+FOOT = 12 * INCH
+POUND = 0.45359237
+BAR = 1e5
 ATMOSPHERE = 101325.0
+ZERO_CELSIUS = 273.15
+GRAVITY = 9.80665
+
+HEAT_RATIO = 1.3
+"""Of natural gas. Air's 1.4 gives a speed of sound 4 % higher, and a sonic area that differs by 1 %."""
+COMPRESSIBLE_ABOVE = 0.3
+"""The Mach number up to which a flow counts as incompressible."""
+LAMINAR_BELOW = 2300.0
+"""The Reynolds number of a pipe's transition."""
+KAPPA = 0.41
+"""Von Kármán's constant."""
+C_MU = 0.09
+"""The square of the shear stress over the turbulent energy, in a boundary layer's equilibrium."""

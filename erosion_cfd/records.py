@@ -13,10 +13,19 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 Record = TypeVar("Record")
 
 
+_TAG = "record"
+
+
+class Tagged:
+    """The base of records whose subclasses stand for one another. Their plain form says which one it came from."""
+
+
 def to_plain(record: Any) -> Any:
     """A dataclass or named tuple as a dict of its fields, a tuple as a list and a path as text, all the way down."""
-    if names := _fields(type(record)):  # type: ignore[arg-type]
-        return {name: to_plain(getattr(record, name)) for name in names}
+    kind: type = type(record)
+    if names := _fields(kind):
+        tag = {_TAG: _tag(kind)} if isinstance(record, Tagged) else {}
+        return tag | {name: to_plain(getattr(record, name)) for name in names}
     if isinstance(record, Mapping):
         return {key: to_plain(value) for key, value in record.items()}
     if isinstance(record, list | tuple):
@@ -40,7 +49,21 @@ def _fields(kind: Any) -> dict[str, Any]:
     return get_type_hints(kind) if hasattr(kind, "_fields") else {}
 
 
+def _tag(kind: type) -> str:
+    return f"{kind.__module__}.{kind.__qualname__}"
+
+
+def _tagged(kind: type[Tagged]) -> dict[str, type]:
+    """A class and all that have been derived from it so far."""
+    return {_tag(kind): kind} | {tag: found for heir in kind.__subclasses__() for tag, found in _tagged(heir).items()}
+
+
 def _build(kind: Any, data: Any) -> Any:
+    if isinstance(kind, TypeVar):
+        kind = kind.__bound__
+    if isinstance(kind, type) and issubclass(kind, Tagged):
+        data = dict(data)
+        kind = _tagged(kind)[data.pop(_TAG)]
     origin, members = get_origin(kind), get_args(kind)
     if origin in (Union, UnionType):
         return _build(_member(members, data), data)

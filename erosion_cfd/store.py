@@ -3,16 +3,16 @@
 import dataclasses
 import json
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import h5py
 import numpy as np
 
 from erosion_cfd.files import atomic
 from erosion_cfd.problems import InputError, Notice
+from erosion_cfd.records import Record, from_plain, to_plain
 
 FORMAT = 1
-Record = TypeVar("Record")
 
 
 def save(path: Path, record: Any) -> None:
@@ -25,7 +25,12 @@ def save(path: Path, record: Any) -> None:
             if isinstance(value, np.ndarray):
                 file[field.name] = value
             else:
-                file.attrs[field.name] = value if field.type is str else json.dumps(value)
+                file.attrs[field.name] = value if field.type is str else json.dumps(_plain(value))
+
+
+def _plain(value: Any) -> Any:
+    """Settings are stored by name, and notices as pairs."""
+    return to_plain(value) if dataclasses.is_dataclass(value) else value
 
 
 def load(path: Path, kind: type[Record], mesh_hash: str | None = None) -> Record:
@@ -41,10 +46,16 @@ def load(path: Path, kind: type[Record], mesh_hash: str | None = None) -> Record
             values = {name: dataset[()] for name, dataset in file.items()}
             for field in dataclasses.fields(kind):  # type: ignore[arg-type]
                 if field.name in file.attrs:
-                    text = file.attrs[field.name]
-                    values[field.name] = text if field.type is str else json.loads(text)
-    except OSError:
+                    values[field.name] = _read(field.type, file.attrs[field.name])
+            return kind(**values)
+    except InputError:
+        raise
+    except (OSError, KeyError, TypeError, ValueError):
         raise InputError(f"{path}: is missing or damaged. Delete it and run again.") from None
-    if "notices" in values:
-        values["notices"] = [Notice(*notice) for notice in values["notices"]]
-    return kind(**values)
+
+
+def _read(kind: Any, text: str) -> Any:
+    if kind is str:
+        return text
+    data = json.loads(text)
+    return [Notice(*notice) for notice in data] if kind == list[Notice] else from_plain(kind, data)

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from erosion_cfd.arrays import Array
 from erosion_cfd.jit import inline
 
@@ -10,13 +12,13 @@ Vector = tuple[float, float, float]
 
 @inline
 def get(array: Array) -> Vector:
-    return array[0] + 0.0, array[1] + 0.0, array[2] + 0.0  # the sum widens single precision
+    return np.float64(array[0]), np.float64(array[1]), np.float64(array[2])
 
 
 @inline
 def row(table: Array, index: int, column: int) -> Vector:
     """Three adjacent numbers of a table."""
-    return table[index, column] + 0.0, table[index, column + 1] + 0.0, table[index, column + 2] + 0.0
+    return np.float64(table[index, column]), np.float64(table[index, column + 1]), np.float64(table[index, column + 2])
 
 
 @inline

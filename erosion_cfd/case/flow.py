@@ -1,11 +1,12 @@
 """The `flow` section."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
 from erosion_cfd.case.fluid import FlowRate
-from erosion_cfd.case.section import Section
+from erosion_cfd.case.section import OneOf, Section
+from erosion_cfd.case.turbulence import TURBULENCE_MODELS
 from erosion_cfd.case.units import GaugePressure, Speed
 
 
@@ -18,7 +19,7 @@ class Flow(Section):
     """Operating pressure at the inlet; gauge unless the unit says otherwise."""
     inlet: Literal["uniform", "developed"] = "uniform"
     """`developed` imposes the profile of a long straight pipe."""
-    turbulence: Literal["k-epsilon", "realizable-k-epsilon", "laminar"] = "k-epsilon"
+    turbulence: Annotated[str, OneOf(TURBULENCE_MODELS)] = "k-epsilon"
     """Below Reynolds 2300 the flow is solved as laminar whatever is given here."""
     tolerance: float = Field(5e-4, gt=0, le=0.01)
     """Iteration error left in the velocity, as a share of the bulk velocity. Below 1e-6 it acts as 1e-6."""

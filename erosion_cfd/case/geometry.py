@@ -1,14 +1,17 @@
-"""The `geometry` and `mesh` sections."""
+"""The `geometry` and `mesh` sections. The kinds of geometry are declared in `mesh/shapes/`."""
 
 import math
-import re
-from typing import Annotated, Any, Literal, NamedTuple
+from abc import abstractmethod
+from typing import Annotated, Any, ClassVar, TypeVar, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
-from erosion_cfd.case.section import AUTO, InputFile, Section, nearest
-from erosion_cfd.case.units import LENGTH, Angle, Length, LengthOrZero, Unit, conversion
+from erosion_cfd.case.fittings import Fitting
+from erosion_cfd.case.forms import Form, Straights, disc
+from erosion_cfd.case.section import AUTO, ByKind, Section, nearest
+from erosion_cfd.case.units import Angle, Length
 from erosion_cfd.constants import GRAVITY
+from erosion_cfd.registry import Registry
 
 _DOWN = {
     "horizontal": (0.0, 0.0, -1.0),
@@ -31,7 +34,7 @@ def _degrees(least: float, most: float) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _in_bores(size: float | None, bore: float | None, least: float, most: float, hint: str = "") -> None:
+def check_bores(size: float | None, bore: float | None, least: float, most: float, hint: str = "") -> None:
     """Refuse a size out of proportion to the bore, unless either has a fault of its own."""
     if size and bore and not least / _ROUNDING <= size / bore <= most * _ROUNDING:
         raise ValueError(
@@ -40,9 +43,11 @@ def _in_bores(size: float | None, bore: float | None, least: float, most: float,
         )
 
 
-def _bores(least: float, most: float, hint: str = "") -> AfterValidator:
+def in_bores(least: float, most: float, hint: str = "") -> AfterValidator:
+    """On a length that follows `bore` among a shape's keys, the range that it may have in bores."""
+
     def check(size: float, info: ValidationInfo) -> float:
-        _in_bores(size, info.data.get("bore"), least, most, hint)
+        check_bores(size, info.data.get("bore"), least, most, hint)
         return size
 
     return AfterValidator(check)
@@ -54,20 +59,26 @@ def _plausible(bore: float) -> float:
     return bore
 
 
-def _share(value: Any) -> Any:
-    percent = re.fullmatch(r"\s*(\d+\.?\d*)\s*(%|percent)\s*", value) if isinstance(value, str) else None
-    return float(percent[1]) / 100 if percent else value
-
-
-_BEND_RADIUS = (0.6, 100.0, ". It is measured to the centreline")
+DOWNSTREAM_BORES, JET_BORES = 6.0, 10.0
+"""The `auto` straight after a component, in outlet bores: as a rule, and where a jet has to spread."""
 Bore = Annotated[Length, AfterValidator(_plausible)]
 BendAngle = Annotated[Angle, _degrees(1, 180)]
 HalfAngle = Annotated[Angle, _degrees(1, 90)]
 
 
 class Shape(Section):
-    """The keys of every kind."""
+    """The keys of every kind, and all that the other packages ask of one."""
 
+    is_pipe: ClassVar[bool] = False
+    """Whether the wall is pipe of one bore, for which the burst formulas and the piping codes were made."""
+    is_plain_straight: ClassVar[bool] = False
+    """Whether it is one straight along x, which needs no inlet pipe and has no floor where gravity runs along it."""
+    may_be_valve: ClassVar[bool] = False
+    """Whether its solved flow is given a flow coefficient."""
+    brings_mesh: ClassVar[bool] = False
+    """Whether it comes with its own cells, which cannot be refined."""
+
+    kind: str
     orientation: str | tuple[float, float, float] = "horizontal"
     """Sets gravity: `horizontal` (-z), `up-to-horizontal` (-x), `down-to-horizontal` (+x), `horizontal-to-up` (-y),
     `horizontal-to-down` (+y), `weightless`, or a vector that points down."""
@@ -95,9 +106,38 @@ class Shape(Section):
         return tuple(GRAVITY * part / (math.hypot(*down) or 1.0) for part in down)
 
     @property
-    def is_pipe(self) -> bool:
-        """Whether the wall is pipe of one bore, for which the burst formulas and the piping codes were made."""
-        return False
+    @abstractmethod
+    def inlet_bore(self) -> float:
+        """m; for an inlet that is not round, the diameter of a circle with its area."""
+
+    @property
+    def throat_area(self) -> float:
+        """The smallest flow area, m²."""
+        return disc(self.inlet_bore)
+
+    @property
+    def wall_regions(self) -> tuple[str, ...]:
+        """The names that `wall.regions` may use."""
+        return ("body",)
+
+    @property
+    @abstractmethod
+    def form(self) -> Form:
+        """What is meshed."""
+
+    @abstractmethod
+    def straights(self, settling: float) -> Straights:
+        """The pipe before and after it, where the inflow needs `settling` metres to develop."""
+
+    @property
+    def fitting(self) -> Fitting:
+        """What the closed-form erosion models take it for."""
+        return Fitting()
+
+    @property
+    def valve_area(self) -> float | None:
+        """The open area in the valve equation, m²; None for a shape that is no valve."""
+        return None
 
     @property
     def widest_bore(self) -> float | None:
@@ -113,267 +153,40 @@ class Shape(Section):
 class Piping(Shape):
     """The keys of every generated kind."""
 
+    downstream_bores: ClassVar[float] = DOWNSTREAM_BORES
+    """The `auto` downstream length, in outlet bores."""
+
     bore: Bore
     """Inside diameter at the inlet."""
 
-
-class Elbow(Piping):
-    """One bend. It starts at the origin and turns from +x towards +y."""
-
-    kind: Literal["elbow"]
-    bend_radius: Annotated[Length, _bores(*_BEND_RADIUS)]
-    """Radius of the centreline; 1.5 bores for a long-radius elbow."""
-    angle: BendAngle = math.pi / 2
-    """How far the bend turns, up to 180 deg."""
+    @property
+    def inlet_bore(self) -> float:
+        return self.bore
 
     @property
-    def is_pipe(self) -> bool:
-        return True
+    def exit_bore(self) -> float:
+        """The outlet's diameter, m."""
+        return self.bore
 
-    @property
-    def tightest_bend(self) -> float | None:
-        return self.bend_radius
-
-
-class Pipe(Piping):
-    """A straight pipe from the origin along +x. It gets further straights only where their lengths are given."""
-
-    kind: Literal["pipe"]
-    length: Length
-    """From inlet to outlet."""
-
-    @property
-    def is_pipe(self) -> bool:
-        return True
+    def straights(self, settling: float) -> Straights:
+        wanted = (
+            self.upstream_length or (0.0 if self.is_plain_straight else settling),
+            self.downstream_length or self.downstream_bores * self.exit_bore,
+        )
+        return self.form.straights(wanted, (self.bore, self.exit_bore))
 
 
-class Reducer(Piping):
-    """A concentric cone or step, narrowing or widening, that starts at the origin."""
-
-    kind: Literal["reducer"]
-    outlet_bore: Annotated[Length, _bores(0.1, 10)]
-    """Inside diameter at the outlet."""
-    angle: HalfAngle
-    """The cone's half-angle; 90 deg is a step."""
-
-    @field_validator("outlet_bore")
-    @classmethod
-    def _differs(cls, outlet: float, info: ValidationInfo) -> float:
-        if abs(outlet / info.data.get("bore", math.inf) - 1) < 0.02:
-            raise ValueError("is within 2 % of the bore. Use kind: pipe")
-        return outlet
-
-    @property
-    def widest_bore(self) -> float | None:
-        return max(self.bore, self.outlet_bore)
+SHAPES: Registry[type[Shape]] = Registry("erosion_cfd.mesh.shapes")
+Geometry = Annotated[Shape, ByKind(SHAPES)]
+ShapeClass = TypeVar("ShapeClass", bound=type[Shape])
 
 
-class BlindTee(Piping):
-    """A tee whose run is capped. The axes cross at the origin, and the flow leaves along +y."""
-
-    kind: Literal["blind-tee"]
-    blind_length: Annotated[Length, _bores(0.1, 10)]
-    """Depth of the dead leg, from the outlet pipe's far wall to the cap."""
-
-
-class Cage(NamedTuple):
-    """A cage choke's dimensions with the defaults filled in, m."""
-
-    gallery_bore: float
-    gallery_height: float
-    cage_bore: float
-    cage_thickness: float
-    ports: int
-    port_diameter: float
-    opening: float
-
-    @property
-    def gap(self) -> float:
-        """Between the cage and the body."""
-        return (self.gallery_bore - self.cage_bore) / 2 - self.cage_thickness
-
-    @property
-    def open_area(self) -> float:
-        return self.opening * self.ports * math.pi / 4 * self.port_diameter**2
-
-
-class Choke(Piping):
-    """A fixed bean in a straight pipe, or an angle body with a ported cage, whose flow leaves along +y."""
-
-    kind: Literal["choke"]
-    style: Literal["bean", "cage"] = "bean"
-    """Which of the keys below apply."""
-    bean_bore: Annotated[Length, _bores(0.05, 0.98)] | None = Field(None, validate_default=True)
-    """Bean: its inside diameter."""
-    bean_length: Annotated[Length, _bores(0.02, 50)] | None = Field(None, validate_default=True)
-    """Bean: the length of its straight part."""
-    inlet_angle: HalfAngle = math.pi / 2
-    """Bean: the half-angle of the cone before it; 90 deg is a step."""
-    outlet_angle: HalfAngle = math.pi / 2
-    """Bean: the half-angle of the cone after it; 90 deg is a step."""
-    opening: Annotated[float, BeforeValidator(_share)] = 1.0
-    """Cage: the share of the ports' area that is uncovered, from 0.05 to 1, or as `20 %`."""
-    gallery_bore: Annotated[Length, _bores(1.2, 6)] | None = None
-    """Cage: inside diameter of the body round it; by default the cage's outside diameter plus 0.8 bores."""
-    gallery_height: Annotated[Length, _bores(1.15, 6)] | None = None
-    """Cage: the gallery's length along the cage; by default 1.4 bores."""
-    cage_bore: Annotated[Length, _bores(0.4, 3)] | None = None
-    """Cage: its inside diameter and the outlet's; by default the bore."""
-    cage_thickness: Annotated[Length, _bores(0.04, 1)] | None = None
-    """Cage: its wall; by default 0.15 of its bore."""
-    ports: int = Field(4, ge=1, le=12)
-    """Cage: the number of round ports, in one row level with the inlet. The first faces the inlet."""
-    port_diameter: Annotated[Length, _bores(0.1, 2)] | None = None
-    """Cage: by default 0.45 of its bore, or less where more than four ports need the room."""
-
-    @field_validator("bean_bore", "bean_length", "inlet_angle", "outlet_angle", *Cage._fields)
-    @classmethod
-    def _suits_style(cls, value: Any, info: ValidationInfo) -> Any:
-        style, owner = info.data.get("style"), "cage" if info.field_name in Cage._fields else "bean"
-        if value is None and style == owner == "bean":
-            raise ValueError("is missing. A bean needs it, as a length with its unit")
-        if value is not None and style not in (owner, None):
-            raise ValueError(f"belongs to style: {owner}. Remove it, or change the style")
-        return value
-
-    @field_validator("opening")
-    @classmethod
-    def _is_open(cls, opening: float) -> float:
-        if not 0.05 <= opening <= 1:
-            raise ValueError(f"is {opening:g}, but must be from 0.05 to 1. For a percentage write '20 %'")
-        return opening
-
-    @model_validator(mode="after")
-    def _cage_fits(self) -> "Choke":
-        if self.style == "cage":
-            cage = self.cage
-            widest = min(cage.cage_bore * math.sin(0.8 * math.pi / max(cage.ports, 3)), 0.7 * cage.gallery_height)
-            if cage.gap < 0.1 * self.bore:
-                least = cage.gallery_bore + 2 * (0.1 * self.bore - cage.gap)
-                raise ValueError(f"gallery_bore leaves no room round the cage. Make it {1000 * least:.4g} mm or more")
-            if cage.port_diameter > widest:
-                raise ValueError(f"port_diameter is too large for the cage. Keep it under {1000 * widest:.4g} mm")
-        return self
-
-    @property
-    def cage(self) -> Cage:
-        """The dimensions of style `cage`."""
-        inside = self.cage_bore or self.bore
-        thickness = self.cage_thickness or 0.15 * inside
-        gallery = self.gallery_bore or inside + 2 * thickness + 0.8 * self.bore
-        port = self.port_diameter or inside * min(0.45, 1.8 / self.ports)
-        return Cage(gallery, self.gallery_height or 1.4 * self.bore, inside, thickness, self.ports, port, self.opening)
-
-    @property
-    def widest_bore(self) -> float | None:
-        return self.cage.gallery_bore if self.style == "cage" else None
-
-
-class Segment(Section):
-    """One straight or one bend of a route."""
-
-    straight: Length | None = None
-    """The length of a straight."""
-    bend: BendAngle | None = None
-    """The angle of a bend."""
-    radius: Length | None = None
-    """The bend's centreline radius."""
-    plane: Annotated[float, Unit("rad", "deg or rad")] = 0.0
-    """The bend's roll about the flow, right-handed, from the previous bend: 0 deg turns the same way (the first bend
-    towards +y), 180 deg the opposite way, and 90 deg out of the plane."""
-
-    @model_validator(mode="after")
-    def _is_one_thing(self) -> "Segment":
-        if self.model_fields_set - {"straight"} if self.straight else not (self.bend and self.radius):
-            raise ValueError("must be like {straight: 500 mm} or like {bend: 90 deg, radius: 150 mm, plane: 0 deg}")
-        return self
-
-
-class Route(Piping):
-    """Straights and bends of one bore, from the origin along +x."""
-
-    kind: Literal["route"]
-    segments: tuple[Segment, ...] = Field(min_length=1, max_length=100)
-    """The straights and bends, in the flow's order."""
-
-    @field_validator("segments")
-    @classmethod
-    def _bends_fit(cls, segments: tuple[Segment, ...], info: ValidationInfo) -> tuple[Segment, ...]:
-        for number, segment in enumerate(segments, 1):
-            try:
-                _in_bores(segment.radius, info.data.get("bore"), *_BEND_RADIUS)
-            except ValueError as error:
-                raise ValueError(f"the radius of segment {number} {error}") from None
-        return segments
-
-    @property
-    def is_pipe(self) -> bool:
-        return True
-
-    @property
-    def tightest_bend(self) -> float | None:
-        return min((segment.radius for segment in self.segments if segment.radius), default=None)
-
-
-def _is_point(item: Any) -> bool:
-    """Three things that cannot all be faces' numbers or groups' names."""
-    coordinate = re.compile(r"[-+]?[\d.]+ *(?:[cmuµ]?m|in|inch|ft)|[-+]?[\d.e-]+ \w+|0|-\d+|-?\d*\.\d+")
-    return isinstance(item, list | tuple) and len(item) == 3 and any(coordinate.fullmatch(str(x)) for x in item)
-
-
-def _selection(value: Any) -> Any:
-    """Read a group's name, a face's number, a point, or a list of these, as a tuple of them with points in metres."""
-    chosen: list[Any] = []
-    for item in value if isinstance(value, list | tuple) and not _is_point(value) else [value]:
-        if _is_point(item):
-            chosen.append(tuple(0.0 if x == 0 else LENGTH.parse(x) for x in item))
-        elif type(item) in (int, str):
-            chosen.append(item)
-        else:
-            raise ValueError("must be a group's name, a face's number, a point like [0 mm, 5 mm, 0 mm], or a list")
-    if not chosen:
-        raise ValueError("is empty. Name at least one face")
-    return tuple(chosen)
-
-
-Selection = Annotated[tuple[str | int | tuple[float, float, float], ...], BeforeValidator(_selection)]
-
-
-class Imported(Shape):
-    """The fluid volume from a file, in the file's own axes."""
-
-    kind: Literal["cad", "mesh"]
-    file: InputFile
-    """Relative to the case file. For `cad` a STEP, IGES, BREP or STL file; for `mesh` a volume mesh."""
-    unit: str | None = None
-    """The length unit of the file's numbers. STEP and IGES files state theirs; others are in metres by default."""
-    inlet: Selection = ("inlet",)
-    """A group's name, a face's number, a nearby point such as `[0 mm, 5 mm, 0 mm]`, or a list of these. `check`
-    lists the candidates."""
-    outlet: Selection = ("outlet",)
-    """As `inlet`."""
-    regions: dict[str, Selection] = Field(default_factory=dict)
-    """Wall regions by name, each chosen as `inlet` is. The file's own wall groups are regions already."""
-    upstream_length: Annotated[LengthOrZero | None, AUTO] = None
-    """The straight wanted before the component; what the file lacks is added. `auto` extends only a `cad` inlet that
-    is shorter than 2 bores, and `0 mm` never extends."""
-    downstream_length: Annotated[LengthOrZero | None, AUTO] = None
-    """The same after the component."""
-
-    @field_validator("unit")
-    @classmethod
-    def _is_length(cls, unit: str | None) -> str | None:
-        if unit is not None and conversion(unit.strip(), "m") is None:
-            raise ValueError(f"'{unit}' is not a unit of length. Use one such as mm, m or inch")
-        return unit
-
-    @property
-    def scale(self) -> float | None:
-        """Metres per `unit`, where one is given."""
-        return LENGTH.parse(f"1 {self.unit}") if self.unit else None
-
-
-Geometry = Annotated[Elbow | Pipe | Choke | Reducer | BlindTee | Route | Imported, Field(discriminator="kind")]
+def declare_shape(shape: ShapeClass) -> ShapeClass:
+    """Let a case name this class, by the one word that its `kind: Literal[...]` allows."""
+    declared: type[Shape] = shape
+    (kind,) = get_args(declared.model_fields["kind"].annotation)
+    SHAPES.declare(kind, shape)
+    return shape
 
 
 class Mesh(Section):

@@ -12,7 +12,7 @@ Schema = dict[str, Any]
 _INTRODUCTION = f"""\
 # Case file reference
 
-<!-- Generated from the case model by `make reference`. Edit the docstrings under erosion_cfd/case/. -->
+<!-- Generated from the case model by `make reference`. Edit its docstrings and the models' declarations. -->
 
 A case is one YAML file, named by its stem. `erosion-cfd init KIND` prints one to start from, and `erosion-cfd check`
 lists all of its faults at once. A command asks only for the sections that it needs.
@@ -102,7 +102,17 @@ def _tables(path: str, key: Schema, models: dict[str, Schema], seen: dict[str, s
             yield f"{_text(model)}\n"
         yield from _table(f"`{place}`{kinds}", model, seen)
         for name, field in model["properties"].items():
+            yield from _meanings(f"{place}.{name}", field)
+        for name, field in model["properties"].items():
             yield from _tables(f"{place}.{name}", field, models, seen)
+
+
+def _meanings(path: str, key: Schema) -> Iterator[str]:
+    """A table of the models that a key may name."""
+    meanings = {name: text for member in _members(key) for name, text in member.get("meanings", {}).items()}
+    rows = [f"| `{name}` | {_text({'description': text})} |" for name, text in meanings.items()]
+    if rows:
+        yield "\n".join([f"| `{path}` | Meaning |", "|---|---|", *rows, ""])
 
 
 def _table(title: str, model: Schema, seen: dict[str, str]) -> Iterator[str]:

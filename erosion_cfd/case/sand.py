@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from erosion_cfd.case import sizes
-from erosion_cfd.case.materials import LAW_CONSTANTS
-from erosion_cfd.case.section import AUTO, InputFile, Section, nearest
+from erosion_cfd.case.laws import IMPACT_LAWS
+from erosion_cfd.case.section import AUTO, InputFile, OneOf, Section
 from erosion_cfd.case.units import NOT_NEGATIVE, SPEED, Density, Length, MassRate, Unit
 from erosion_cfd.problems import InputError
 
@@ -43,7 +43,7 @@ class Sand(Section):
     rate: MassRate
     """Of sand through the inlet."""
     sharpness: float = Field(1.0, ge=0.2, le=1)
-    """The shape factor of the `tulsa` and `ecrc` laws: 1 for sharp grains, 0.53 for semi-rounded, 0.2 for round."""
+    """The shape factor, for the laws that have one: 1 for sharp grains, 0.53 for semi-rounded, 0.2 for round."""
     sphericity: float = Field(1.0, ge=0.3, le=1)
     """For drag: the surface of a sphere of the grain's volume over the grain's own surface."""
     inlet_velocity: Annotated[Annotated[float, SPEED, NOT_NEGATIVE] | None, AUTO] = None
@@ -110,13 +110,5 @@ class Tracking(Section):
 
 
 class Erosion(Section):
-    law: str = "tulsa"
-    """Sets the wall map and the life: `tulsa`, `ecrc`, `oka`, `dnv`, `haugen`, `finnie` or `sundararajan-shewmon`.
-    The others are reported beside it."""
-
-    @field_validator("law")
-    @classmethod
-    def _known_law(cls, law: str) -> str:
-        if law.lower() not in LAW_CONSTANTS:
-            raise ValueError(f"'{law[:60]}' is not a law. {nearest(law[:60], LAW_CONSTANTS)}")
-        return law.lower()
+    law: Annotated[str, OneOf(IMPACT_LAWS)] = "tulsa"
+    """Sets the wall map and the life. The others are reported beside it."""

@@ -1,9 +1,11 @@
 """What all sections of a case file share."""
 
 import difflib
+import operator
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,14 +13,16 @@ from pydantic import (
     AfterValidator,
     BaseModel,
     ConfigDict,
+    Field,
     GetCoreSchemaHandler,
     GetJsonSchemaHandler,
+    TypeAdapter,
     ValidationError,
     ValidationInfo,
     WrapValidator,
     model_validator,
 )
-from pydantic_core import PydanticCustomError, core_schema
+from pydantic_core import PydanticCustomError, PydanticKnownError, core_schema
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
@@ -65,9 +69,12 @@ class Section(BaseModel):
 
 @dataclass(frozen=True, eq=False)
 class OneOf:
-    """Marks a text field as a name in a registry, in any letter case. The registry is read when a case is."""
+    """Marks a text field as a name in a registry, in any letter case. The registry is read when a case is.
 
-    names: Collection[str]
+    Entries that have a `description` get a row each in the case file reference.
+    """
+
+    names: Mapping[str, Any]
 
     def _known(self, name: str) -> str:
         if (spelt := name.strip().lower()) not in self.names:
@@ -78,7 +85,34 @@ class OneOf:
         return core_schema.no_info_after_validator_function(self._known, handler(source))
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
-        return {"type": "string", "enum": list(self.names)}
+        meanings = {name: entry.description for name, entry in self.names.items() if hasattr(entry, "description")}
+        return {"type": "string", "enum": list(self.names), "meanings": meanings}
+
+
+@dataclass(frozen=True, eq=False)
+class ByKind:
+    """Marks a section whose class is the one that its `kind` names in a registry. That is read when a case is."""
+
+    kinds: Mapping[str, type[Section]]
+
+    def _section(self, data: Any, info: ValidationInfo) -> Section:
+        if not isinstance(data, dict | Section):
+            raise PydanticKnownError("dict_type")
+        kind = data.get("kind") if isinstance(data, dict) else getattr(data, "kind", None)
+        if kind is None:
+            raise PydanticKnownError("union_tag_not_found", {"discriminator": "'kind'"})
+        if not (isinstance(kind, str) and kind in self.kinds):
+            context = {"discriminator": "'kind'", "tag": str(kind), "expected_tags": ", ".join(map(repr, self.kinds))}
+            raise PydanticKnownError("union_tag_invalid", context)
+        return self.kinds[kind].model_validate(data, context=info.context)
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        as_itself = core_schema.simple_ser_schema("any")
+        return core_schema.with_info_plain_validator_function(self._section, serialization=as_itself)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        union: Any = Annotated[reduce(operator.or_, self.kinds.values()), Field(discriminator="kind")]
+        return handler(TypeAdapter(union).core_schema)
 
 
 def _auto(value: Any, handler: Any) -> Any:

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from erosion_cfd.case.materials import LAW_CONSTANTS, MATERIALS, LawConstants
+from erosion_cfd.case.laws import IMPACT_LAWS, LawConstants
+from erosion_cfd.case.materials import MATERIALS
 from erosion_cfd.case.section import Section, nearest
 from erosion_cfd.case.units import POSITIVE, Density, Length, LengthOrZero, Stress, Temperature, Unit
 
@@ -71,14 +72,15 @@ class Lining(Section):
     @classmethod
     def _known_constants(cls, given: LawConstants) -> LawConstants:
         for law, constants in given.items():
-            if law not in LAW_CONSTANTS:
-                raise ValueError(f"'{law[:60]}' is not a law. {nearest(law[:60], LAW_CONSTANTS)}")
+            if law not in IMPACT_LAWS:
+                raise ValueError(f"'{law[:60]}' is not a law. {nearest(law[:60], IMPACT_LAWS)}")
+            declared = IMPACT_LAWS[law]
             for name, value in constants.items():
-                if name not in LAW_CONSTANTS[law]:
-                    raise ValueError(f"{law} has no constant '{name[:60]}'. It has {', '.join(LAW_CONSTANTS[law])}")
-                if value <= 0 and name not in ("k1", "k3"):
+                if name not in declared.constants:
+                    raise ValueError(f"{law} has no constant '{name[:60]}'. It has {', '.join(declared.constants)}")
+                if value <= 0 and name not in declared.signed:
                     raise ValueError(f"{law}.{name} must be greater than zero")
-                if name in ("n", "k1", "k2", "k3") and abs(value) > _LARGEST_EXPONENT:
+                if name in declared.exponents and abs(value) > _LARGEST_EXPONENT:
                     raise ValueError(f"{law}.{name} is an exponent and must not exceed {_LARGEST_EXPONENT} in size")
         return given
 
@@ -116,7 +118,7 @@ class Wall(Lining):
         named = {"dnv": material.law_constants["dnv"]} if values["brittle"] else material.law_constants
         for source in (named, *(layer.law_constants for layer in layers)):
             for law, given in source.items():
-                constants[law] = constants.get(law, LAW_CONSTANTS[law]) | given
+                constants[law] = {**constants.get(law, IMPACT_LAWS[law].constants), **given}
         bearing = name not in TRIM if own is None or own.pressure_bearing is None else own.pressure_bearing
         thickness = (own and own.thickness) or self.thickness
         return Region(layers[0].material, thickness, bearing, law_constants=constants, **values)

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 from erosion_cfd.case.model import Case
+from erosion_cfd.erosion.summary import MeshStudy
 from erosion_cfd.erosion.wear import WallLoss
 from erosion_cfd.problems import InputError, Notice
 
@@ -17,26 +17,33 @@ _LARGE = 0.25
 
 def study_refinements(case: Case) -> list[float]:
     """The values of `mesh.refinement` that the study needs beside the case's own."""
-    if case.mesh.study and case.geometry.kind == "mesh":
+    if case.mesh.study and case.geometry.brings_mesh:
         raise InputError("mesh.study: an imported mesh cannot be refined. Remove the key, or import the CAD file.")
     own = case.mesh.refinement
     return [round(own / RATIO, 4), round(own * RATIO, 4)] if case.mesh.study else []
 
 
-def mesh_study(runs: Sequence[tuple[int, WallLoss]]) -> tuple[dict[str, Any], list[Notice]]:
+def mesh_study(runs: Sequence[tuple[int, WallLoss]]) -> tuple[MeshStudy, list[Notice]]:
     """Compare three runs, given as cell count and wall loss. The index is for the first, as a share of its peak."""
     own = runs[0][1].summary["peak_mm_per_kg"]
     ordered = sorted(runs, key=lambda run: run[0])
     cells = [count for count, _ in ordered]
     peaks = [loss.summary["peak_mm_per_kg"] for _, loss in ordered]
     errors = [loss.summary["peak_relative_error"] for _, loss in ordered]
-    study: dict[str, Any] = {"cells": cells, "peak_mm_per_kg": peaks, "peak_relative_error": errors}
-    study |= {"order": None, "extrapolated_mm_per_kg": None, "gci": None, "converging": False}
+    study = MeshStudy(
+        cells=cells,
+        peak_mm_per_kg=peaks,
+        peak_relative_error=errors,
+        order=None,
+        extrapolated_mm_per_kg=None,
+        gci=None,
+        converging=False,
+    )
     if len(set(cells)) < 3 or not all(peaks):
         message = "The mesh study needs three different meshes that all wear, so it gives no mesh error."
         return study, [Notice("mesh_study_failed", message)]
 
-    noise = [peak * error for peak, error in zip(peaks, errors, strict=True)]
+    noise = [peak * (error or 0.0) for peak, error in zip(peaks, errors, strict=True)]
     first, second = peaks[1] - peaks[0], peaks[2] - peaks[1]
     settled = abs(second) < 2 * math.hypot(noise[1], noise[2])
     clear = abs(first) > 2 * math.hypot(noise[0], noise[1])

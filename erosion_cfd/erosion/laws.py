@@ -1,20 +1,18 @@
 """Impact laws: the mass of wall that an impact removes, over the mass of the grain.
 
-Each law takes the impacts, the wall and its constants from `case.materials.LAW_CONSTANTS`. Speeds are in m/s and
-angles in radians from the wall's plane. docs/sand.md gives the sources and what is in doubt.
+Each law takes the impacts, the wall and its constants, and is declared at the end. Speeds are in m/s and angles in
+radians from the wall's plane. docs/sand.md gives the sources and what is in doubt.
 """
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.case.laws import FALLBACK_LAW, IMPACT_LAWS, Law
 from erosion_cfd.constants import GRAVITY
-
-Lining = Mapping[str, Any]
-"""The fields of a `case.wall.Region`."""
+from erosion_cfd.erosion.wear import Target
 
 _ECRC_ANGLE = (0, 5.40, -10.11, 10.93, -6.33, 1.42)
 _TULSA_ANGLE = (0, 5.41, *_ECRC_ANGLE[2:])
@@ -32,22 +30,22 @@ class Hits(NamedTuple):
     sharpness: float
 
 
-def tulsa(hits: Hits, wall: Lining, K: float, n: float) -> Array:
+def tulsa(hits: Hits, wall: Target, K: float, n: float) -> Array:
     """K B^-0.59 Fs V^n f(a), as Nam et al. (2018) print it."""
-    return K * wall["brinell"] ** -0.59 * hits.sharpness * hits.speed**n * polyval(hits.angle, _TULSA_ANGLE)
+    return K * _brinell(wall) ** -0.59 * hits.sharpness * hits.speed**n * polyval(hits.angle, _TULSA_ANGLE)
 
 
-def ecrc(hits: Hits, wall: Lining, K: float, n: float) -> Array:
+def ecrc(hits: Hits, wall: Target, K: float, n: float) -> Array:
     """The same form with the constants of Zhang et al. (2007)."""
-    return K * wall["brinell"] ** -0.59 * hits.sharpness * hits.speed**n * polyval(hits.angle, _ECRC_ANGLE)
+    return K * _brinell(wall) ** -0.59 * hits.sharpness * hits.speed**n * polyval(hits.angle, _ECRC_ANGLE)
 
 
-def oka(hits: Hits, wall: Lining, K: float, k1: float, k2: float, k3: float) -> Array:
+def oka(hits: Hits, wall: Target, K: float, k1: float, k2: float, k3: float) -> Array:
     """Oka et al. (2005) for silica. K is in mm³ per kg, and the hardness in GPa."""
     hardness, sine = _vickers(wall) / 1e9, np.sin(hits.angle)
     square_on = K * hardness**k1 * (hits.speed / 104) ** (k2 * hardness**0.038) * (hits.diameter / 326e-6) ** k3
     by_angle = sine ** (0.71 * hardness**0.14) * (1 + hardness * (1 - sine)) ** (2.4 * hardness**-0.94)
-    return 1e-9 * wall["density"] * square_on * by_angle
+    return 1e-9 * wall.density * square_on * by_angle
 
 
 def dnv_angle(angle: Array, brittle: bool = False) -> Array:
@@ -58,57 +56,82 @@ def dnv_angle(angle: Array, brittle: bool = False) -> Array:
     return 0.6 * (sine + 7.2 * (sine - sine**2)) ** 0.6 * -np.expm1(-20 * angle)
 
 
-def dnv(hits: Hits, wall: Lining, K: float, n: float) -> Array:
+def dnv(hits: Hits, wall: Target, K: float, n: float) -> Array:
     """K V^n F(a), for a ductile or a brittle wall."""
-    return K * hits.speed**n * dnv_angle(hits.angle, wall["brittle"])
+    return K * hits.speed**n * dnv_angle(hits.angle, wall.brittle)
 
 
-def haugen(hits: Hits, wall: Lining, K: float, n: float) -> Array:
+def haugen(hits: Hits, wall: Target, K: float, n: float) -> Array:
     """K V^n F(a) with the polynomial of Haugen et al. (1995)."""
     return K * hits.speed**n * polyval(hits.angle, _HAUGEN_ANGLE)
 
 
-def finnie(hits: Hits, wall: Lining, flow_stress: float, psi: float, K: float) -> Array:
+def finnie(hits: Hits, wall: Target, flow_stress: float, psi: float, K: float) -> Array:
     """Finnie's cutting wear, which vanishes at 90 degrees."""
     shallow = np.sin(2 * hits.angle) - 6 / K * np.sin(hits.angle) ** 2
     by_angle = np.where(hits.angle < np.arctan(K / 6), shallow, K / 6 * np.cos(hits.angle) ** 2)
-    return wall["density"] * hits.speed**2 * by_angle / (flow_stress * psi * K)
+    return wall.density * hits.speed**2 * by_angle / (flow_stress * psi * K)
 
 
-def sundararajan_shewmon(hits: Hits, wall: Lining, K: float, n: float) -> Array:
+def sundararajan_shewmon(hits: Hits, wall: Target, K: float, n: float) -> Array:
     """Their law for square impacts, applied to the speed towards the wall, with the hardness in Pa."""
-    resistance = wall["heat_capacity"] * wall["melting_point"] ** 0.75 * _vickers(wall) ** 0.25
+    assert wall.heat_capacity and wall.melting_point
+    resistance = wall.heat_capacity * wall.melting_point**0.75 * _vickers(wall) ** 0.25
     return K * (hits.speed * np.sin(hits.angle)) ** n * hits.density**0.25 / resistance
 
 
-def _vickers(wall: Lining) -> float:
+def _brinell(wall: Target) -> float:
+    assert wall.brinell, "the law must list it under `needs`"
+    return wall.brinell
+
+
+def _vickers(wall: Target) -> float:
     """Vickers hardness, Pa."""
-    return _VICKERS_PER_BRINELL * wall["brinell"] * GRAVITY * 1e6
+    return _VICKERS_PER_BRINELL * _brinell(wall) * GRAVITY * 1e6
 
 
-class Law(NamedTuple):
-    ratio: Callable[..., Array]
-    needs: tuple[str, ...] = ()
-    """Properties of the wall that must be known."""
-
-
-LAWS = {
-    "tulsa": Law(tulsa, ("brinell",)),
-    "ecrc": Law(ecrc, ("brinell",)),
-    "oka": Law(oka, ("brinell",)),
-    "dnv": Law(dnv),
-    "haugen": Law(haugen),
-    "finnie": Law(finnie),
-    "sundararajan-shewmon": Law(sundararajan_shewmon, ("brinell", "heat_capacity", "melting_point")),
+_HARDNESS = ("brinell",)
+_DECLARED = {
+    "tulsa": Law(
+        "The Tulsa law as Nam et al. (2018) print it. It uses `sand.sharpness`.",
+        tulsa,
+        {"K": 1.559e-6, "n": 1.73},
+        _HARDNESS,
+    ),
+    "ecrc": Law("Zhang et al. (2007). It uses `sand.sharpness`.", ecrc, {"K": 2.17e-7, "n": 2.41}, _HARDNESS),
+    "oka": Law(
+        "Oka et al. (2005), the one law that knows the grain's size.",
+        oka,
+        {"K": 65.0, "k1": -0.12, "k2": 2.3, "k3": 0.19},
+        _HARDNESS,
+        exponents=("k1", "k2", "k3"),
+        signed=("k1", "k3"),
+    ),
+    "dnv": Law("DNV-RP-O501 (2015), for ductile and brittle walls.", dnv, {"K": 2e-9, "n": 2.6}),
+    "haugen": Law("Haugen et al. (1995).", haugen, {"K": 2e-9, "n": 2.6}),
+    "finnie": Law("Finnie's cutting wear.", finnie, {"flow_stress": 2.7e9, "psi": 2.0, "K": 2.0}),
+    "sundararajan-shewmon": Law(
+        "Sundararajan and Shewmon's wear by square impacts.",
+        sundararajan_shewmon,
+        {"K": 6.5e-3, "n": 2.5},
+        (*_HARDNESS, "heat_capacity", "melting_point"),
+    ),
 }
+for _name, _law in _DECLARED.items():
+    IMPACT_LAWS.declare(_name, _law)
 
 
-def holds(law: str, wall: Lining) -> bool:
+def holds(law: str, wall: Target) -> bool:
     """Whether the law has constants for this wall, and the wall has the properties that the law needs."""
-    return law in wall["law_constants"] and all(wall[name] for name in LAWS[law].needs)
+    return law in wall.law_constants and all(getattr(wall, name) for name in IMPACT_LAWS[law].needs)
 
 
-def erosion_ratio(law: str, hits: Hits, wall: Lining) -> Array:
-    """kg of wall per kg of sand for each impact. `dnv` stands in for a law that does not hold for the wall."""
-    law = law if holds(law, wall) else "dnv"
-    return LAWS[law].ratio(hits, wall, **wall["law_constants"][law])
+def law_used(law: str, wall: Target) -> str:
+    """The law itself, or the one that stands in for it where it does not hold."""
+    return law if holds(law, wall) else FALLBACK_LAW
+
+
+def erosion_ratio(law: str, hits: Hits, wall: Target) -> Array:
+    """kg of wall per kg of sand for each impact."""
+    law = law_used(law, wall)
+    return IMPACT_LAWS[law].ratio(hits, wall, **wall.law_constants[law])

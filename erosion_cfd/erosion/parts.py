@@ -10,7 +10,7 @@ from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.mesh.layout import along, bends, locate
 
 
-class Parts(NamedTuple):
+class WallParts(NamedTuple):
     """Arrays are per wall face."""
 
     names: list[str]
@@ -24,13 +24,13 @@ class Parts(NamedTuple):
     """On a bend, from +1 at the extrados to -1 at the intrados; else 0."""
 
 
-def wall_parts(grid: Grid) -> Parts:
+def wall_parts(grid: Grid) -> WallParts:
     """A bend takes in the straight behind it, where its sand may land. Without bends, the parts are the regions."""
     centre = grid.face_centre[grid.wall]
     radius, side = np.zeros(len(centre)), np.zeros(len(centre))
     places = locate(grid.layout, centre)
     if places is None or not bends(grid.layout):
-        return Parts(list(grid.regions), grid.wall_region, np.full(len(centre), np.nan), radius, side)
+        return WallParts(list(grid.regions), grid.wall_region, np.full(len(centre), np.nan), radius, side)
     for number, part in enumerate(grid.layout["parts"]):
         if "angle" in part:
             on = places.part == number
@@ -39,7 +39,7 @@ def wall_parts(grid: Grid) -> Parts:
             radius[on], side[on] = part["radius"], np.einsum("ij,ij->i", unit(centre[on] - axis), outward)
     names = ["upstream", *(bend["name"] for bend in bends(grid.layout))]
     present, index = np.unique(places.bend + 1, return_inverse=True)
-    return Parts([names[number] for number in present], index, places.angle, radius, side)
+    return WallParts([names[number] for number in present], index, places.angle, radius, side)
 
 
 def deepest(depth: Array, among: Array) -> int:

@@ -5,17 +5,18 @@ from collections.abc import Callable
 import numpy as np
 
 from erosion_cfd.arrays import Array
-from erosion_cfd.case.materials import LAW_CONSTANTS
+from erosion_cfd.case.laws import IMPACT_LAWS
 from erosion_cfd.erosion.averaging import Averager
 from erosion_cfd.erosion.laws import Hits, erosion_ratio
 from erosion_cfd.erosion.parts import deepest, wall_parts
+from erosion_cfd.erosion.wear import Target
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.particles.impacts import Impacts
 
-TARGET = 0.03
+TARGET_ERROR = 0.03
 """The standard error of the peak at which `particles: auto` stops."""
 
-_LESSER_TARGET = 0.08
+_LESSER_TARGET_ERROR = 0.08
 _LESSER = 0.05
 """The peaks of other parts have the looser target, and none if they are below this share of the highest."""
 _FAIR_TRIAL, _HOPELESS = 40_000, 1e7
@@ -23,9 +24,11 @@ _FAIR_TRIAL, _HOPELESS = 40_000, 1e7
 _NEGLIGIBLE = 1e-10
 """kg of steel per m² and kg of sand, or 0.01 mm from a million tonnes. A peak below it is not worth more grains."""
 _BATCHES = 100
-_STEEL = {"brinell": 120, "brittle": False, "law_constants": LAW_CONSTANTS}
 _REFERENCE_LAWS = ("tulsa", "dnv")
 """The flattest law and the steepest. They are fixed, so that a new law, material or sand rate needs no new tracking."""
+_STEEL = Target(
+    "steel", 7800, 120, None, None, False, {law: dict(IMPACT_LAWS[law].constants) for law in _REFERENCE_LAWS}
+)
 
 
 def averaged_with_error(averager: Averager, impacts: Impacts, loss: Array) -> tuple[Array, Array]:
@@ -47,15 +50,15 @@ def precise_enough(grid: Grid) -> Callable[[Impacts], bool]:
     def enough(impacts: Impacts) -> bool:
         tracked = impacts.summary["tracked"]
         averager = Averager(grid, impacts.passage)
-        hits = Hits(impacts.speed, impacts.angle, impacts.diameter, impacts.settings["density"], 1.0)
+        hits = Hits(impacts.speed, impacts.angle, impacts.diameter, impacts.settings.density, 1.0)
         for law in _REFERENCE_LAWS:
             depth, error = averaged_with_error(averager, impacts, impacts.weight * erosion_ratio(law, hits, _STEEL))
             peaks = [deepest(depth, parts.number == part) for part in range(len(parts.names))]
             lesser = [error[face] for face in peaks if depth[face] > _LESSER * depth.max()]
-            hopeless = tracked * (error[depth.argmax()] / TARGET) ** 2 > _HOPELESS
+            hopeless = tracked * (error[depth.argmax()] / TARGET_ERROR) ** 2 > _HOPELESS
             if tracked >= _FAIR_TRIAL and (hopeless or depth.max() < _NEGLIGIBLE):
                 return True
-            if error[depth.argmax()] > TARGET or max(lesser, default=0) > _LESSER_TARGET:
+            if error[depth.argmax()] > TARGET_ERROR or max(lesser, default=0) > _LESSER_TARGET_ERROR:
                 return False
         return True
 

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.erosion.averaging import adjacent_faces
-from erosion_cfd.erosion.parts import Parts, deepest, wall_parts
+from erosion_cfd.erosion.parts import WallParts, deepest, wall_parts
 from erosion_cfd.erosion.wear import Scar, WallLoss
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.mesh.layout import locate
@@ -29,15 +29,15 @@ def find_scars(grid: Grid, wall_loss: WallLoss, extra_rate: Array | None = None)
 
     `extra_rate` is a further loss per wall face, such as corrosion, in m/s.
     """
-    survey = Survey(grid, wall_loss, wall_parts(grid), extra_rate)
-    scars = [survey.scar(patch) for patch in survey.candidates()]
+    finder = ScarFinder(grid, wall_loss, wall_parts(grid), extra_rate)
+    scars = [finder.scar(patch) for patch in finder.candidates()]
     return sorted(scars, key=lambda scar: -scar.rate.max())
 
 
-class Survey:
+class ScarFinder:
     """Finds patches of wall faces in a map of wear, and measures them."""
 
-    def __init__(self, grid: Grid, wall_loss: WallLoss, parts: Parts, extra_rate: Array | None = None) -> None:
+    def __init__(self, grid: Grid, wall_loss: WallLoss, parts: WallParts, extra_rate: Array | None = None) -> None:
         self._grid, self._loss, self._parts = grid, wall_loss, parts
         self._extra = np.zeros_like(wall_loss.rate) if extra_rate is None else extra_rate
         self._rate = wall_loss.rate + self._extra

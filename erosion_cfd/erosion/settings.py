@@ -1,28 +1,27 @@
 """What the erosion stage needs of a case."""
 
-from dataclasses import asdict
-from typing import Any
+from dataclasses import fields
 
+from erosion_cfd.case.laws import FALLBACK_LAW, IMPACT_LAWS
 from erosion_cfd.case.model import Case
 from erosion_cfd.case.section import nearest
-from erosion_cfd.erosion.laws import LAWS, holds
+from erosion_cfd.case.wall import Region
+from erosion_cfd.erosion.laws import holds
+from erosion_cfd.erosion.wear import ErosionSettings, Target
 from erosion_cfd.mesh.settings import wall_regions
 from erosion_cfd.particles.settings import sand_of
 from erosion_cfd.problems import InputError, Notice
 
-_NOT_FOR_WEAR = ("thickness", "pressure_bearing", "yield_strength", "tensile_strength")
 
-
-def erosion_settings(case: Case) -> dict[str, Any]:
-    """`wall` stands for every region that `regions` does not list."""
+def erosion_settings(case: Case) -> ErosionSettings:
     sand = sand_of(case)
-    return {
-        "law": case.erosion.law,
-        "sand_rate": sand.rate,
-        "sharpness": sand.sharpness,
-        "wall": _lining(case, ""),
-        "regions": {name: _lining(case, name) for name in case.wall.regions},
-    }
+    return ErosionSettings(
+        law=case.erosion.law,
+        sand_rate=sand.rate,
+        sharpness=sand.sharpness,
+        wall=_target(case, ""),
+        regions={name: _target(case, name) for name in case.wall.regions},
+    )
 
 
 def erosion_notices(case: Case) -> list[Notice]:
@@ -31,15 +30,19 @@ def erosion_notices(case: Case) -> list[Notice]:
     for name in case.wall.regions:
         if name not in known:
             raise InputError(f"wall.regions.{name}: the geometry has no such region. {nearest(name[:80], known)}")
-    others = [f"{name} ({lining['material']})" for name in known if not holds(law, lining := _lining(case, name))]
-    message = f"The {law} law has no constants for {', '.join(others)}, so the dnv law is used there."
+    others = [f"{name} ({target.material})" for name in known if not holds(law, target := _target(case, name))]
+    message = f"The {law} law has no constants for {', '.join(others)}, so the {FALLBACK_LAW} law is used there."
     return [Notice("law_substituted", message)] if others else []
 
 
-def _lining(case: Case, name: str) -> dict[str, Any]:
-    lining = {key: value for key, value in asdict(case.wall.region(name)).items() if key not in _NOT_FOR_WEAR}
+def target_of(region: Region) -> Target:
+    return Target(**{field.name: getattr(region, field.name) for field in fields(Target)})
+
+
+def _target(case: Case, name: str) -> Target:
+    target = target_of(case.wall.region(name))
     law, where = case.erosion.law, f"wall.regions.{name}" if name in case.wall.regions else "wall"
-    missing = [key for key in LAWS[law].needs if law in lining["law_constants"] and not lining[key]]
+    missing = [key for key in IMPACT_LAWS[law].needs if law in target.law_constants and not getattr(target, key)]
     if missing:
         raise InputError(f"{where}.{missing[0]}: is needed by the {law} law. Add it, or choose another erosion.law.")
-    return lining
+    return target

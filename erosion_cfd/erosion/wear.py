@@ -1,10 +1,37 @@
-"""What the life stage needs to know of a worn wall."""
+"""What goes into the erosion stage, and what the life stage needs to know of a worn wall."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.case.laws import LawConstants
+from erosion_cfd.erosion.summary import ErosionSummary
 from erosion_cfd.problems import Notice
+
+
+@dataclass(frozen=True)
+class Target:
+    """A wall region's material as the impact laws see it, in SI. Thickness and strength play no part in wear."""
+
+    material: str
+    density: float
+    brinell: float | None
+    heat_capacity: float | None
+    melting_point: float | None
+    brittle: bool
+    law_constants: LawConstants
+    """All constants of each law that holds for the material."""
+
+
+@dataclass(frozen=True)
+class ErosionSettings:
+    """All that the wall loss depends on besides the impacts, in SI."""
+
+    law: str
+    sand_rate: float
+    sharpness: float
+    wall: Target
+    """Of every region that `regions` does not list."""
+    regions: dict[str, Target]
 
 
 @dataclass(frozen=True)
@@ -24,9 +51,8 @@ class WallLoss:
     width: Array
     """Twice the standard deviation of the bell over which losses are averaged."""
     mesh_hash: str
-    settings: dict[str, Any]
-    summary: dict[str, Any]
-    """The `erosion` section of summary.json."""
+    settings: ErosionSettings
+    summary: ErosionSummary
     notices: list[Notice]
 
 

@@ -9,12 +9,12 @@ from erosion_cfd.jit import serial
 
 
 class Matrix(NamedTuple):
-    """Compressed rows of positive couplings. The diagonal is their sum plus the `leak` to fixed values."""
+    """Compressed rows of positive couplings. The diagonal is their sum plus `row_sum`, which links to fixed values."""
 
     start: Array
     column: Array
     coupling: Array
-    leak: Array
+    row_sum: Array
 
 
 class Transfer(NamedTuple):
@@ -84,14 +84,14 @@ def _collapse(matrix: Matrix, group: Array, count: int) -> tuple[Transfer, Matri
         np.zeros_like(matrix.coupling),
     )
     _merge(*matrix[:3], *transfer[:3], np.full(count, -1), transfer.target, start, column, coupling)
-    leak = np.bincount(group, matrix.leak, count).astype(np.float32)
-    return transfer, Matrix(start, column[: start[-1]].copy(), coupling[: start[-1]].copy(), leak)
+    row_sum = np.bincount(group, matrix.row_sum, count).astype(np.float32)
+    return transfer, Matrix(start, column[: start[-1]].copy(), coupling[: start[-1]].copy(), row_sum)
 
 
 def coarsen(matrix: Matrix) -> tuple[Transfer, Matrix]:
     """The next level, with about a quarter of the rows."""
-    pairs = np.full(len(matrix.leak), -1)
+    pairs = np.full(len(matrix.row_sum), -1)
     paired = _collapse(matrix, pairs, _pair(*matrix[:3], pairs))[1]
-    fours = np.full(len(paired.leak), -1)
+    fours = np.full(len(paired.row_sum), -1)
     count = _pair(*paired[:3], fours)
     return _collapse(matrix, fours[pairs], count)

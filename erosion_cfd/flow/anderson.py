@@ -3,7 +3,7 @@
 import numpy as np
 
 from erosion_cfd.arrays import Array
-from erosion_cfd.flow.state import State
+from erosion_cfd.flow.state import FlowState
 from erosion_cfd.flow.stencil import CHUNKS, chunk
 from erosion_cfd.jit import kernel, prange
 
@@ -38,7 +38,7 @@ def _combine(weights: Array, slot: int, positive: tuple[int, int], last_output: 
 class Anderson:
     """Call `mix` after each stretch of plain iterations."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: FlowState) -> None:
         self._state, self._calls = state, 0
         self._velocity = state.velocity[: state.stencil.cells].ravel()
         self._before = self._velocity.copy()

@@ -18,7 +18,7 @@ _CONTROLS = Controls(damping=0.0, time_step=30.0, turbulence_damping=0.0, stiffn
 _MOST_ITERATIONS = 3000
 
 
-class Profile(NamedTuple):
+class InletProfile(NamedTuple):
     """Dimensionless values per inlet face."""
 
     speed: Array
@@ -66,7 +66,7 @@ def _slice_of(grid: Grid, thickness: float) -> tuple[Grid, Array]:
     return layer, inward
 
 
-def developed_profile(grid: Grid, bore: float, physics: Physics, tolerance: float) -> Profile:
+def developed_profile(grid: Grid, bore: float, physics: Physics, tolerance: float) -> InletProfile:
     """The flow in an endless straight duct with the inlet's section."""
     layer, inward = _slice_of(grid, bore)
     stencil = build_stencil(layer, bore)
@@ -88,4 +88,4 @@ def developed_profile(grid: Grid, bore: float, physics: Physics, tolerance: floa
         velocity[:] = np.outer(speed, inward)
         if not np.abs(speed - before).max() > tolerance:
             break
-    return Profile(speed, state.turbulence[:cells].copy(), distance, slope)
+    return InletProfile(speed, state.turbulence[:cells].copy(), distance, slope)

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from erosion_cfd.case.turbulence import TURBULENCE_MODELS
 from erosion_cfd.flow.controls import Controls
 from erosion_cfd.flow.momentum import Momentum
-from erosion_cfd.flow.pressure import Pressure
-from erosion_cfd.flow.state import State
+from erosion_cfd.flow.pressure import PressureCorrection
+from erosion_cfd.flow.state import FlowState
 from erosion_cfd.flow.stencil import Stencil
 from erosion_cfd.flow.transport import Transport
-from erosion_cfd.flow.turbulence import Turbulence
-from erosion_cfd.flow.wall import Wall
+from erosion_cfd.flow.turbulence import Closure
+from erosion_cfd.flow.wall import WallFunctions
 
 
 class Physics(NamedTuple):
@@ -28,19 +29,18 @@ class Equations:
     """The unknowns on one stencil, with the equations that advance them."""
 
     def __init__(self, stencil: Stencil, physics: Physics) -> None:
-        viscosity, laminar = 1 / physics.reynolds, physics.model == "laminar"
-        self.state = State(stencil)
+        viscosity, model = 1 / physics.reynolds, TURBULENCE_MODELS[physics.model]
+        self.state = FlowState(stencil)
         inlet_area = np.linalg.norm(stencil.area(stencil.inlet), axis=1)
         self._inlet_share = inlet_area / inlet_area.sum()
-        self.wall = Wall(stencil, viscosity, physics.roughness, laminar)
+        self.wall = WallFunctions(stencil, viscosity, physics.roughness, model.is_laminar)
         self.system = Transport(stencil)
         self.momentum = Momentum(stencil, self.wall, self.system, viscosity)
-        realizable = physics.model == "realizable-k-epsilon"
-        self.turbulence = None if laminar else Turbulence(self.wall, self.system, viscosity, realizable)
+        self.turbulence: Closure | None = model.closure(self.wall, self.system, viscosity) if model.closure else None
 
     @cached_property
-    def pressure(self) -> Pressure:
-        return Pressure(self.state.stencil)
+    def pressure(self) -> PressureCorrection:
+        return PressureCorrection(self.state.stencil)
 
     def transport(self, controls: Controls) -> tuple[float, float, float]:
         """Advance k, epsilon and then the velocity at fixed fluxes; return the residuals of momentum, k and epsilon."""

@@ -1,10 +1,50 @@
 """A solved flow, as stored in flow.h5."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal, NotRequired, TypedDict
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.problems import Notice
+
+
+@dataclass(frozen=True)
+class FlowSettings:
+    """All that the flow depends on besides the mesh, in SI."""
+
+    density: float
+    viscosity: float
+    """Dynamic."""
+    velocity: float
+    """Bulk, at the inlet."""
+    bore: float
+    roughness: float
+    turbulence: str
+    """A name in `case.turbulence.TURBULENCE_MODELS`."""
+    inlet: Literal["uniform", "developed"]
+    tolerance: float
+    max_iterations: int
+    reports_cv: bool = False
+    """Whether the shape may be a valve, so that the summary gives its flow coefficient."""
+
+    @property
+    def reynolds(self) -> float:
+        return self.density * self.velocity * self.bore / self.viscosity
+
+
+class FlowSummary(TypedDict):
+    """The `flow` section of summary.json."""
+
+    reynolds: float
+    turbulence: str
+    converged: bool
+    iterations: int
+    pressure_drop_pa: float
+    mass_imbalance: float
+    max_speed_m_s: float
+    y_plus_min: float
+    y_plus_median: float
+    y_plus_max: float
+    cv: NotRequired[float]
 
 
 @dataclass(frozen=True)
@@ -27,10 +67,8 @@ class FlowField:
     history: Array
     """(iterations, len(HISTORY))"""
     mesh_hash: str
-    settings: dict[str, Any]
-    """Holds at least density, viscosity, velocity, bore and roughness."""
-    summary: dict[str, Any]
-    """The `flow` section of summary.json."""
+    settings: FlowSettings
+    summary: FlowSummary
     notices: list[Notice]
 
 

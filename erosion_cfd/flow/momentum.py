@@ -6,15 +6,15 @@ import numpy as np
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.flow.controls import Controls
-from erosion_cfd.flow.state import PRESSURE, State
+from erosion_cfd.flow.state import PRESSURE, FlowState
 from erosion_cfd.flow.stencil import AREA, CHUNKS, REACH, SLOTS, SPAN, WEIGHT, Stencil, chunk
 from erosion_cfd.flow.transport import Transport
-from erosion_cfd.flow.wall import DRAG, Wall
+from erosion_cfd.flow.wall import DRAG, WallFunctions
 from erosion_cfd.jit import inline, kernel, prange
 from erosion_cfd.vectors import Vector, between, dot, minus, plus, row, times
 
-STEP, SMOOTHING = 0, 1
-"""Columns of `Momentum.response`: velocity per pressure gradient, for a smooth and for a cell-sized disturbance."""
+SIMPLEC, RHIE_CHOW = 0, 1
+"""Columns of `Momentum.response`: velocity per pressure gradient, in the correction and in the Rhie-Chow term."""
 
 _DIFFUSION, _EXCHANGE = 3, 4
 """A face's terms: the momentum flow that upwinding and two-point diffusion miss (three columns), the coefficient of
@@ -71,7 +71,7 @@ def _face_terms(
                 out = plus(out, flux[f], _along(gradient, upwind, to_face))
         terms[f, 0], terms[f, 1], terms[f, 2] = out
         terms[f, _DIFFUSION] = nu * conductance[f]
-        # From the velocities, since a pressure smoothing that depended on the fluxes it sets would oscillate.
+        # From the velocities, since a Rhie-Chow term that depended on the fluxes it sets would oscillate.
         terms[f, _EXCHANGE] = nu * conductance[f] + 0.25 * (abs(dot(here, area)) + abs(dot(there, area)))
 
 
@@ -101,7 +101,7 @@ def _assemble(
             inertia = damping * max(diagonal, exchange + held) + volume[c] / time_step
             inverse[c, 0] = inverse[c, 1] = inverse[c, 2] = 1.0 / (diagonal + inertia)
             residual[c, 0], residual[c, 1], residual[c, 2] = force
-            response[c, STEP], response[c, SMOOTHING] = volume[c] / (inertia + held), volume[c] / (exchange + held)
+            response[c, SIMPLEC], response[c, RHIE_CHOW] = volume[c] / (inertia + held), volume[c] / (exchange + held)
             imbalance += math.sqrt(dot(force, force))
             scale += diagonal
         sums[part, 0], sums[part, 1] = imbalance, scale
@@ -117,7 +117,7 @@ def _advance(change: Array, velocity: Array, cells: int) -> None:
 class Momentum:
     """Predicts the velocity for the present pressure."""
 
-    def __init__(self, stencil: Stencil, wall: Wall, system: Transport, viscosity: float) -> None:
+    def __init__(self, stencil: Stencil, wall: WallFunctions, system: Transport, viscosity: float) -> None:
         self._wall, self.system, self._viscosity = wall, system, viscosity
         self._terms = np.zeros((stencil.faces + 1, _EXCHANGE + 1), np.float32)
         # Plain linear upwinding is stable between hexahedra only.
@@ -127,7 +127,7 @@ class Momentum:
         """Per face, the flow missed by interpolating along the line between the centres."""
         self.response = np.zeros((stencil.cells, 2), np.float32)
 
-    def assemble(self, state: State, controls: Controls) -> float:
+    def assemble(self, state: FlowState, controls: Controls) -> float:
         """Set up the equations, and return their scaled residual."""
         s, system, sums = state.stencil, self.system, np.empty((CHUNKS, 2))
         if controls.limit_hexahedra:
@@ -145,6 +145,6 @@ class Momentum:
         imbalance, scale = sums.sum(axis=0)
         return float(imbalance / scale)
 
-    def solve(self, state: State, controls: Controls) -> None:
+    def solve(self, state: FlowState, controls: Controls) -> None:
         self.system.solve(controls.sweeps)
         _advance(self.system.change, state.velocity, state.stencil.cells)

@@ -66,44 +66,44 @@ def _prolong(group: Array, coarse_x: Array, factor: float, x: Array) -> None:
 
 @kernel
 def _sum_coarse(
-    start: Array, coupling: Array, leak: Array, member_start: Array, members: Array, target: Array,
-    coarse_start: Array, coarse_coupling: Array, coarse_leak: Array,
+    start: Array, coupling: Array, row_sum: Array, member_start: Array, members: Array, target: Array,
+    coarse_start: Array, coarse_coupling: Array, coarse_row_sum: Array,
 ) -> None:  # fmt: skip
-    for group in prange(len(coarse_leak)):
+    for group in prange(len(coarse_row_sum)):
         for j in range(coarse_start[group], coarse_start[group + 1]):
             coarse_coupling[j] = 0.0
         total = 0.0
         for member in range(member_start[group], member_start[group + 1]):
             i = members[member]
-            total += leak[i]
+            total += row_sum[i]
             for j in range(start[i], start[i + 1]):
                 if target[j] >= 0:
                     coarse_coupling[target[j]] += coupling[j]
-        coarse_leak[group] = total
+        coarse_row_sum[group] = total
 
 
 @kernel
-def _sum_diagonal(start: Array, coupling: Array, leak: Array, diagonal: Array, inverse: Array) -> None:
-    for i in prange(len(leak)):
-        total = np.float64(leak[i])
+def _sum_diagonal(start: Array, coupling: Array, row_sum: Array, diagonal: Array, inverse: Array) -> None:
+    for i in prange(len(row_sum)):
+        total = np.float64(row_sum[i])
         for j in range(start[i], start[i + 1]):
             total += coupling[j]
         diagonal[i], inverse[i] = total, 1 / total
 
 
 @serial
-def _factorise(start: Array, column: Array, coupling: Array, leak: Array, band: int, upper: Array) -> None:
+def _factorise(start: Array, column: Array, coupling: Array, row_sum: Array, band: int, upper: Array) -> None:
     """Banded LDL: `upper[i, d]` is the entry d places right of the diagonal after elimination."""
-    for i in range(len(leak)):
+    for i in range(len(row_sum)):
         for d in range(band + 1):
             upper[i, d] = 0.0
-        upper[i, 0] = leak[i]
+        upper[i, 0] = row_sum[i]
         for j in range(start[i], start[i + 1]):
             upper[i, 0] += coupling[j]
             if column[j] > i:
                 upper[i, column[j] - i] -= coupling[j]
-    for i in range(len(leak)):
-        for d in range(1, min(band + 1, len(leak) - i)):
+    for i in range(len(row_sum)):
+        for d in range(1, min(band + 1, len(row_sum) - i)):
             factor = upper[i, d] / upper[i, 0]
             if factor != 0:
                 for e in range(d, band + 1):
@@ -143,13 +143,13 @@ def _turn(smoothed: Array, factor: float, direction: Array) -> None:
 
 
 @kernel
-def _multiply(column: Array, coupling: Array, leak: Array, x: Array, product: Array, sums: Array) -> None:
+def _multiply(column: Array, coupling: Array, row_sum: Array, x: Array, product: Array, sums: Array) -> None:
     """The finest matrix times x, from differences so that thin cells lose no digits; `sums` get x · product."""
     for part in prange(CHUNKS):
-        first, last = chunk(part, len(leak))
+        first, last = chunk(part, len(row_sum))
         energy = 0.0
         for i in range(first, last):
-            total = leak[i] * x[i]
+            total = row_sum[i] * x[i]
             for j in range(SLOTS):
                 total += coupling[i, j] * (x[i] - x[column[i, j]])
             product[i] = total
@@ -175,7 +175,7 @@ def _step(
 
 class _Level:
     def __init__(self, matrix: Matrix) -> None:
-        rows = len(matrix.leak)
+        rows = len(matrix.row_sum)
         self.matrix, self.rows = matrix, matrix[:3]
         own = np.repeat(np.arange(rows, dtype=np.int32), np.diff(matrix.start))
         self.band = int((matrix.column.view(np.int32) - own).max(initial=0))
@@ -188,11 +188,11 @@ class Multigrid:
 
     def __init__(self, matrix: Matrix) -> None:
         self._levels, self._transfers = [_Level(matrix)], []
-        while len(matrix.leak) > _COARSEST:
+        while len(matrix.row_sum) > _COARSEST:
             transfer, matrix = coarsen(matrix)
             self._transfers.append(transfer)
             self._levels.append(_Level(matrix))
-        self._upper = np.zeros((len(matrix.leak), self._levels[-1].band + 1))
+        self._upper = np.zeros((len(matrix.row_sum), self._levels[-1].band + 1))
         self._direction, self._product = np.zeros((2, len(self.right)))
 
     @property
@@ -203,11 +203,11 @@ class Multigrid:
     def update(self) -> None:
         """Pass the finest matrix's present values down the levels."""
         for fine, transfer, coarse in zip(self._levels, self._transfers, self._levels[1:], strict=False):
-            start, _, coupling, leak = fine.matrix
-            _sum_diagonal(start, coupling, leak, fine.diagonal, fine.inverse)
+            start, _, coupling, row_sum = fine.matrix
+            _sum_diagonal(start, coupling, row_sum, fine.diagonal, fine.inverse)
             _sum_coarse(
-                start, coupling, leak, transfer.member_start, transfer.members, transfer.target,
-                coarse.matrix.start, coarse.matrix.coupling, coarse.matrix.leak,
+                start, coupling, row_sum, transfer.member_start, transfer.members, transfer.target,
+                coarse.matrix.start, coarse.matrix.coupling, coarse.matrix.row_sum,
             )  # fmt: skip
         _factorise(*self._levels[-1].matrix, self._levels[-1].band, self._upper)
 
@@ -242,7 +242,7 @@ class Multigrid:
             _inner(finest.right, finest.x, sums)
             alignment = sums.sum()
             _turn(finest.x, alignment / previous, self._direction)
-            _multiply(column, coupling, finest.matrix.leak, self._direction, self._product, sums)
+            _multiply(column, coupling, finest.matrix.row_sum, self._direction, self._product, sums)
             _step(alignment / sums.sum(), self._direction, self._product, x, finest.right, finest.x, sums)
             previous, left = alignment, float(sums.sum())
         return initial

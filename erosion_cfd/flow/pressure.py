@@ -5,9 +5,9 @@ import numpy as np
 from erosion_cfd.arrays import Array
 from erosion_cfd.flow.aggregation import Matrix
 from erosion_cfd.flow.controls import Controls
-from erosion_cfd.flow.momentum import SMOOTHING, STEP, Momentum
+from erosion_cfd.flow.momentum import RHIE_CHOW, SIMPLEC, Momentum
 from erosion_cfd.flow.multigrid import Multigrid
-from erosion_cfd.flow.state import PRESSURE, State
+from erosion_cfd.flow.state import PRESSURE, FlowState
 from erosion_cfd.flow.stencil import AREA, SLOTS, SPAN, WEIGHT, Stencil
 from erosion_cfd.jit import kernel, prange
 from erosion_cfd.vectors import between, dot, plus, row
@@ -27,17 +27,19 @@ def _predict_flux(
         far = other if other < len(gradient) else c
         share = np.float64(geometry[f, WEIGHT])
         slope = between(row(gradient, c, PRESSURE), row(gradient, far, PRESSURE), share)
-        wiggle = pressure[other] - pressure[c] - dot(slope, row(geometry, f, SPAN))
-        smoothing = response[c, SMOOTHING] + share * (response[far, SMOOTHING] - response[c, SMOOTHING])
-        carried = dot(between(row(velocity, c, 0), row(velocity, far, 0), share), row(geometry, f, AREA))
-        flux[f] = carried + skew_flux[f] - smoothing * conductance[f] * wiggle
-        step = response[c, STEP] + share * (response[far, STEP] - response[c, STEP])
-        mobility[f] = conductance[f] * max(step, smoothing)
+        # The Rhie-Chow term acts on the part of the pressure's rise that the cells' gradients do not see.
+        unseen_rise = pressure[other] - pressure[c] - dot(slope, row(geometry, f, SPAN))
+        rhie_chow_response = response[c, RHIE_CHOW] + share * (response[far, RHIE_CHOW] - response[c, RHIE_CHOW])
+        interpolated = dot(between(row(velocity, c, 0), row(velocity, far, 0), share), row(geometry, f, AREA))
+        rhie_chow = rhie_chow_response * conductance[f] * unseen_rise
+        flux[f] = interpolated + skew_flux[f] - rhie_chow
+        step = response[c, SIMPLEC] + share * (response[far, SIMPLEC] - response[c, SIMPLEC])
+        mobility[f] = conductance[f] * max(step, rhie_chow_response)
 
 
 @kernel
 def _assemble(
-    cell_face: Array, cell_neighbour: Array, flux: Array, mobility: Array, coupling: Array, leak: Array, right: Array
+    cell_face: Array, cell_neighbour: Array, flux: Array, mobility: Array, coupling: Array, row_sum: Array, right: Array
 ) -> None:
     for c in prange(len(right)):
         inflow = outlet = 0.0
@@ -47,7 +49,7 @@ def _assemble(
             inside = other < len(right)
             coupling[c, j] = mobility[f] if inside else 0.0
             outlet += 0.0 if inside else mobility[f]
-        leak[c], right[c] = outlet, inflow
+        row_sum[c], right[c] = outlet, inflow
 
 
 @kernel
@@ -67,11 +69,11 @@ def _correct_cells(
             rise = correction[cell_neighbour[c, j]] - correction[c] if mobility[cell_face[c, j]] > 0 else 0.0
             slope = plus(slope, rise, (weight[c, j, 0], weight[c, j, 1], weight[c, j, 2]))
             carried -= transport[c, j] * rise
-        velocity[c, 0], velocity[c, 1], velocity[c, 2] = plus(row(velocity, c, 0), -response[c, STEP], slope)
-        pressure[c] += correction[c] + boost * carried * response[c, STEP] / volume[c]
+        velocity[c, 0], velocity[c, 1], velocity[c, 2] = plus(row(velocity, c, 0), -response[c, SIMPLEC], slope)
+        pressure[c] += correction[c] + boost * carried * response[c, SIMPLEC] / volume[c]
 
 
-class Pressure:
+class PressureCorrection:
     """Makes the fluxes conserve mass."""
 
     def __init__(self, stencil: Stencil) -> None:
@@ -79,18 +81,18 @@ class Pressure:
         self._stencil = stencil
         self._conductance = stencil.conductance_without(stencil.inlet, stencil.wall)
         self._mobility = self._conductance.copy()
-        self._coupling, self._leak = np.zeros((cells, SLOTS), np.float32), np.zeros(cells, np.float32)
+        self._coupling, self._row_sum = np.zeros((cells, SLOTS), np.float32), np.zeros(cells, np.float32)
         self.correction = np.zeros(stencil.values)
         self._assemble(np.zeros(stencil.faces + 1), np.empty(cells, np.float32))
         column = np.where(
             stencil.cell_neighbour < cells, stencil.cell_neighbour, np.arange(cells, dtype=np.uint32)[:, None]
         )
         start = SLOTS * np.arange(cells + 1, dtype=np.uint32)
-        self.multigrid = Multigrid(Matrix(start, column.ravel(), self._coupling.ravel(), self._leak))
+        self.multigrid = Multigrid(Matrix(start, column.ravel(), self._coupling.ravel(), self._row_sum))
 
     def _assemble(self, flux: Array, right: Array) -> None:
         s = self._stencil
-        _assemble(s.cell_face, s.cell_neighbour, flux, self._mobility, self._coupling, self._leak, right)
+        _assemble(s.cell_face, s.cell_neighbour, flux, self._mobility, self._coupling, self._row_sum, right)
 
     def balance(self, flux: Array, reduction: float, most_cycles: int) -> float:
         """Correct the fluxes alone; return the sum of the cells' imbalances before."""
@@ -101,7 +103,7 @@ class Pressure:
         _correct_flux(s.owner, s.neighbour, self._mobility, self.correction, flux)
         return imbalance
 
-    def correct(self, state: State, momentum: Momentum, controls: Controls) -> float:
+    def correct(self, state: FlowState, momentum: Momentum, controls: Controls) -> float:
         """Correct fluxes, velocity and pressure; return the sum of the cells' imbalances before."""
         s = self._stencil
         _predict_flux(

@@ -1,18 +1,18 @@
 """From the solver's dimensionless state to a flow field in SI, with its summary."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.constants import BAR
 from erosion_cfd.flow.equations import Equations
-from erosion_cfd.flow.field import FlowField
+from erosion_cfd.flow.field import FlowField, FlowSettings, FlowSummary
 from erosion_cfd.flow.wall import SUBLAYER
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.problems import Notice
 
-_CV_PER_SI = 1.1561 * 3600 * math.sqrt(1e5 / 999.0)  # US gallons a minute at 1 psi, from m³/s √(kg/m³ / Pa)
+_CV_PER_SI = 1.1561 * 3600 * math.sqrt(BAR / 999.0)  # US gallons a minute at 1 psi, from m³/s √(kg/m³ / Pa)
 _HIGHEST_Y_PLUS = 1000.0
 _LOG_LAYER = 0.15  # its outer edge, in bores
 _BACKFLOW = 0.005  # of the inflow
@@ -30,19 +30,18 @@ def _y_plus_notices(median: float, height: float, roughness: float) -> list[Noti
 
 
 def flow_field(
-    grid: Grid, settings: dict[str, Any], equations: Equations, history: Array, notices: list[Notice]
+    grid: Grid, settings: FlowSettings, equations: Equations, history: Array, notices: list[Notice]
 ) -> FlowField:
     """Convert a converged state. `history` is in SI already."""
-    density, speed, bore = settings["density"], settings["velocity"], settings["bore"]
+    density, speed, bore = settings.density, settings.velocity, settings.bore
     state, wall, cells = equations.state, equations.wall, grid.cells
-    reynolds = density * speed * bore / settings["viscosity"]
     velocity, flux = speed * state.velocity[:cells], speed * bore**2 * state.flux[:-1]
-    y_plus = np.sqrt(wall.shear) * wall.height * reynolds
+    y_plus = np.sqrt(wall.shear) * wall.height * settings.reynolds
     inflow, drop = float(-flux[grid.inlet].sum()), density * speed**2 * equations.pressure_drop()
     net = np.bincount(grid.owner, flux, cells) - np.bincount(grid.neighbour, flux[grid.interior], cells)
-    summary = {
-        "reynolds": reynolds,
-        "turbulence": settings["turbulence"],
+    summary: FlowSummary = {
+        "reynolds": settings.reynolds,
+        "turbulence": settings.turbulence,
         "converged": True,
         "iterations": len(history),
         "pressure_drop_pa": drop,
@@ -52,11 +51,11 @@ def flow_field(
         "y_plus_median": float(np.median(y_plus)),
         "y_plus_max": float(y_plus.max()),
     }
-    if grid.layout.get("kind") in ("choke", "cad", "mesh") and drop > 0:
+    if settings.reports_cv and drop > 0:
         summary["cv"] = _CV_PER_SI * speed * math.pi * bore**2 / 4 * math.sqrt(density / drop)
     if equations.turbulence:
         height = float(np.median(wall.height))
-        notices = notices + _y_plus_notices(summary["y_plus_median"], height, settings["roughness"] / bore)
+        notices = notices + _y_plus_notices(summary["y_plus_median"], height, settings.roughness / bore)
     backflow = float(-np.minimum(flux[grid.outlet], 0).sum() / inflow)
     if backflow > _BACKFLOW:
         message = f"{100 * backflow:.1f} % of the flow comes back in through the outlet, which cuts through an eddy."

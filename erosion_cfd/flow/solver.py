@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from erosion_cfd.flow.controls import FIRST_ORDER, LADDER, fineness_of
 from erosion_cfd.flow.convergence import WINDOW, Monitor, Verdict
 from erosion_cfd.flow.developed import developed_profile
 from erosion_cfd.flow.equations import Equations, Physics
-from erosion_cfd.flow.field import HISTORY, FlowField
+from erosion_cfd.flow.field import HISTORY, FlowField, FlowSettings
 from erosion_cfd.flow.results import flow_field
 from erosion_cfd.flow.start import guess, set_inlet
 from erosion_cfd.flow.stencil import build_stencil
@@ -28,21 +27,18 @@ _SETTLING = 50
 
 
 class _Solve:
-    def __init__(
-        self, grid: Grid, settings: dict[str, Any], progress: Progress | None, checkpoints: Checkpoints
-    ) -> None:
+    def __init__(self, grid: Grid, settings: FlowSettings, progress: Progress | None, checkpoints: Checkpoints) -> None:
         self.settings, self.progress, self.checkpoints = settings, progress, checkpoints
         shape = ("points", "cell_nodes", "cell_centre", "cell_faces", "face_nodes", "face_centre", "face_area")
         self.grid = replace(grid, **dict.fromkeys(shape))  # type: ignore[arg-type]
         """Without what the stencil replaces, which is a fifth of a large solve's memory."""
-        bore, dynamic = settings["bore"], settings["density"] * settings["velocity"] ** 2
-        reynolds = settings["density"] * settings["velocity"] * bore / settings["viscosity"]
-        self.physics = Physics(reynolds, settings["roughness"] / bore, settings["turbulence"])
+        bore, dynamic = settings.bore, settings.density * settings.velocity**2
+        self.physics = Physics(settings.reynolds, settings.roughness / bore, settings.turbulence)
         self.stencil = build_stencil(grid, bore)
-        self.developed = settings["inlet"] == "developed"
+        self.developed = settings.inlet == "developed"
         self.profile = developed_profile(grid, bore, self.physics, 1e-6 if self.developed else 1e-3)
         self.units = np.array([1, 1, 1, 1, dynamic, dynamic])
-        self.history = np.zeros((settings["max_iterations"], len(HISTORY)))
+        self.history = np.zeros((settings.max_iterations, len(HISTORY)))
         self.done = self.fallbacks = 0
         self.start()
         saved = checkpoints.resume()
@@ -63,7 +59,7 @@ class _Solve:
         equations, fineness = self.equations, fineness_of(self.grid.cells, self.grid.inlet_faces)
         controls = LADDER[self.fallbacks] if self.fallbacks else LADDER[0].finer(fineness)
         settled = self.started + _SETTLING * fineness
-        monitor = Monitor(equations.state.velocity[: self.grid.cells], self.settings["tolerance"] * controls.slack)
+        monitor = Monitor(equations.state.velocity[: self.grid.cells], self.settings.tolerance * controls.slack)
         anderson = None
         for count in range(1, len(self.history) - self.done + 1):
             if self.done >= settled:
@@ -98,7 +94,7 @@ def _fallback_notices(fallbacks: int) -> list[Notice]:
 
 
 def solve_flow(
-    grid: Grid, settings: dict[str, Any], progress: Progress | None = None, checkpoint: Path | None = None
+    grid: Grid, settings: FlowSettings, progress: Progress | None = None, checkpoint: Path | None = None
 ) -> FlowField:
     """Solve the flow, or raise ComputationError. `progress` gets each iteration's number and row of HISTORY."""
     checkpoints = Checkpoints(checkpoint, grid.mesh_hash, settings)

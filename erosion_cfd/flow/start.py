@@ -3,11 +3,11 @@
 import numpy as np
 
 from erosion_cfd.arrays import Array
-from erosion_cfd.flow.developed import Profile
-from erosion_cfd.flow.pressure import Pressure
-from erosion_cfd.flow.state import State
+from erosion_cfd.constants import C_MU
+from erosion_cfd.flow.developed import InletProfile
+from erosion_cfd.flow.pressure import PressureCorrection
+from erosion_cfd.flow.state import FlowState
 from erosion_cfd.flow.stencil import REACH, SLOTS, SPAN
-from erosion_cfd.flow.wall import C_MU
 from erosion_cfd.flow.wall_distance import wall_distance
 from erosion_cfd.jit import kernel, prange
 from erosion_cfd.vectors import minus, plus, row
@@ -16,7 +16,7 @@ _INTENSITY, _EDDY_SIZE = 0.05, 0.07  # of a uniform inlet, in bulk velocities an
 _SLOWEST = 0.5  # dead corners start with the turbulence of this speed
 
 
-def set_inlet(state: State, profile: Profile | None) -> None:
+def set_inlet(state: FlowState, profile: InletProfile | None) -> None:
     """Fix the inflow: the developed profile, or with None a uniform one."""
     s = state.stencil
     area, ghosts = s.area(s.inlet), s.ghosts(s.inlet)
@@ -43,7 +43,7 @@ def _velocity_of(
         out[c, 0], out[c, 1], out[c, 2] = total
 
 
-def guess(state: State, pressure: Pressure, profile: Profile) -> None:
+def guess(state: FlowState, pressure: PressureCorrection, profile: InletProfile) -> None:
     """Fill the cells and inner faces. The inlet must be set, and `pressure` unused."""
     s, cells = state.stencil, state.stencil.cells
     inflow = state.flux[s.inlet].copy()

@@ -8,10 +8,10 @@ from erosion_cfd.jit import kernel, prange, serial
 from erosion_cfd.vectors import plus, row
 
 PRESSURE = 9
-"""`State.gradient` holds those of the three velocity components, and from this column that of pressure."""
+"""`FlowState.gradient` holds those of the three velocity components, and from this column that of pressure."""
 
 
-class State:
+class FlowState:
     """Fields with their ghosts. All unknowns are views of one vector, `unknowns`."""
 
     def __init__(self, stencil: Stencil) -> None:

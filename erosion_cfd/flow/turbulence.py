@@ -1,20 +1,21 @@
 """The standard (Launder and Spalding) and realizable (Shih et al.) k-epsilon models, with upwind convection."""
 
 import math
+from typing import Protocol
 
 import numpy as np
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.constants import C_MU
 from erosion_cfd.flow.controls import Controls
-from erosion_cfd.flow.state import State
+from erosion_cfd.flow.models import KEpsilon
+from erosion_cfd.flow.state import FlowState
 from erosion_cfd.flow.stencil import CHUNKS, SLOTS, WEIGHT, chunk
 from erosion_cfd.flow.transport import Transport
-from erosion_cfd.flow.wall import C_MU, DISSIPATION, PRODUCTION, Wall
+from erosion_cfd.flow.wall import DISSIPATION, PRODUCTION, WallFunctions
 from erosion_cfd.jit import inline, kernel, prange
 
-_C1, _C2, _SIGMA = 1.44, 1.92, 1.3
-_REALIZABLE_A0, _REALIZABLE_C2, _REALIZABLE_SIGMA = 4.04, 1.9, 1.2
-
+_REALIZABLE_A0 = 4.04
 _FLOOR = 1e-12
 _MOST_EDDY_VISCOSITY = 10.0  # bulk velocities times bores; only a wild iterate gets near it
 
@@ -63,11 +64,11 @@ def _advance(change: Array, step: float, gradient: Array, realizable: bool, turb
 @kernel
 def _assemble(
     cell_face: Array, cell_neighbour: Array, volume: Array, geometry: Array, conductance: Array, flux: Array,
-    gradient: Array, turbulence: Array, eddy: Array, wall: Array, viscosity: float, realizable: bool,
+    gradient: Array, turbulence: Array, eddy: Array, wall: Array, viscosity: float, model: KEpsilon,
     damping: float, stiffness: float, coupling: Array, inverse: Array, residual: Array, sums: Array,
 ) -> None:  # fmt: skip
     """Both equations are swept with the couplings of k, which bound those of epsilon."""
-    diffusivity = 1 / (_REALIZABLE_SIGMA if realizable else _SIGMA)
+    c1, c2, diffusivity, realizable = model.c1, model.c2, 1 / model.sigma_epsilon, model.realizable
     for part in prange(CHUNKS):
         first, last = chunk(part, len(volume))
         k_imbalance = k_scale = epsilon_imbalance = epsilon_scale = 0.0
@@ -93,10 +94,10 @@ def _assemble(
             rate = dissipation / k
             if realizable:
                 shear = math.sqrt(strain)
-                source = max(0.43, shear / (shear + 5 * rate)) * shear * epsilon
-                source -= _REALIZABLE_C2 * epsilon * epsilon / (k + math.sqrt(viscosity * epsilon))
+                source = max(c1, shear / (shear + 5 * rate)) * shear * epsilon
+                source -= c2 * epsilon * epsilon / (k + math.sqrt(viscosity * epsilon))
             else:
-                source = rate * (_C1 * production - _C2 * epsilon)
+                source = rate * (c1 * production - c2 * epsilon)
             # The pseudo-time step is an eddy's life, and half of it where no transport steadies the sources.
             inertia = stiffness * volume[c] * max(rate, production / k)
             diagonal = (1 + damping) * linked + inertia * (1 + inertia / (inertia + linked))
@@ -119,30 +120,32 @@ def _follow_wall(wall: Array, turbulence: Array, change: Array) -> None:
             change[c, 1] = wall[c, DISSIPATION] * growth * math.sqrt(growth) - turbulence[c, 1]
 
 
-class Turbulence:
+class Closure(Protocol):
+    """What the solver asks of a turbulence model. The wall functions and the sand read k and epsilon from the state."""
+
+    def advance(self, state: FlowState, controls: Controls) -> tuple[float, float]:
+        """Take one step in k, epsilon and the eddy viscosity; return the scaled residuals of the two before it."""
+
+
+class KEpsilonClosure:
     """Advances k, epsilon and the eddy viscosity."""
 
-    def __init__(self, wall: Wall, system: Transport, viscosity: float, realizable: bool) -> None:
-        self._wall, self._system, self._viscosity, self._realizable = wall, system, viscosity, realizable
+    def __init__(self, wall: WallFunctions, system: Transport, viscosity: float, model: KEpsilon) -> None:
+        self._wall, self._system, self._viscosity, self._model = wall, system, viscosity, model
 
-    def _apply(self, state: State, step: float) -> None:
-        _advance(self._system.change, step, state.gradient, self._realizable, state.turbulence, state.eddy_viscosity)
-        s = state.stencil
+    def _apply(self, state: FlowState, step: float) -> None:
+        s, realizable = state.stencil, self._model.realizable
+        _advance(self._system.change, step, state.gradient, realizable, state.turbulence, state.eddy_viscosity)
         k, epsilon = state.turbulence[s.ghosts(s.inlet)].T
         state.eddy_viscosity[s.ghosts(s.inlet)] = C_MU * k * k / epsilon
         state.eddy_viscosity[s.ghosts(s.outlet)] = state.eddy_viscosity[s.owner[s.outlet]]
 
-    def refresh(self, state: State) -> None:
-        """Set the eddy viscosity from the present unknowns."""
-        self._apply(state, 0.0)
-
-    def advance(self, state: State, controls: Controls) -> tuple[float, float]:
-        """Take one step, and return the scaled residuals of k and epsilon before it."""
+    def advance(self, state: FlowState, controls: Controls) -> tuple[float, float]:
         s, system, sums = state.stencil, self._system, np.empty((CHUNKS, 4))
-        self.refresh(state)
+        self._apply(state, 0.0)  # the unknowns may have been moved since the last step
         _assemble(
             s.cell_face, s.cell_neighbour, s.volume, s.geometry, system.conductance, state.flux, state.gradient,
-            state.turbulence, state.eddy_viscosity, self._wall.terms, self._viscosity, self._realizable,
+            state.turbulence, state.eddy_viscosity, self._wall.terms, self._viscosity, self._model,
             controls.turbulence_damping, controls.stiffness, system.coupling, system.inverse, system.residual, sums,
         )  # fmt: skip
         system.solve(controls.sweeps)

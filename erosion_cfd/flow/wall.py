@@ -5,13 +5,12 @@ import math
 import numpy as np
 
 from erosion_cfd.arrays import Array
-from erosion_cfd.flow.state import State
+from erosion_cfd.constants import C_MU, KAPPA
+from erosion_cfd.flow.state import FlowState
 from erosion_cfd.flow.stencil import AREA, SPAN, Stencil
 from erosion_cfd.jit import inline, kernel, prange
 from erosion_cfd.vectors import dot, row
 
-C_MU = 0.09
-KAPPA = 0.41
 SMOOTH = math.log(9.8) / KAPPA
 """The constant of the smooth wall's log law."""
 SUBLAYER = 11.53
@@ -60,7 +59,7 @@ def _apply(
         terms[c, DRAG], terms[c, PRODUCTION], terms[c, DISSIPATION] = drag, production / total, dissipation / total
 
 
-class Wall:
+class WallFunctions:
     """What the wall does to the cells beside it."""
 
     def __init__(self, stencil: Stencil, viscosity: float, roughness: float, laminar: bool) -> None:
@@ -75,7 +74,7 @@ class Wall:
         self.terms = np.zeros((stencil.cells, 3), np.float32)
         """Per cell, zero away from the wall: force per velocity, and production and dissipation of k."""
 
-    def update(self, state: State) -> None:
+    def update(self, state: FlowState) -> None:
         s = state.stencil
         _apply(
             self._cells, self._start, self._faces, s.first_wall, s.geometry, state.velocity, state.turbulence,

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from erosion_cfd.case.geometry import Elbow, Pipe, Route
 from erosion_cfd.case.model import Case
 from erosion_cfd.constants import YEAR
 from erosion_cfd.integrity.burst import MODELS
@@ -78,7 +77,7 @@ def model_notices(case: Case, site: Site, lives: Lives) -> list[Notice]:
     life, notices = case.life, []
     if reasons := out_of_range(site, life.model, lives.burst):
         notices.append(Notice("burst_model_out_of_range", f"{life.model} is outside its range: {'; '.join(reasons)}."))
-    if not isinstance(case.geometry, Elbow | Pipe | Route):
+    if not case.geometry.is_pipe:
         message = (
             "The burst formulas and the minimum wall are for pipe. Here they are only an approximation, "
             f"for a pipe of {1000 * site.diameter:.4g} mm outside diameter with no opening, cone or cap."

@@ -5,7 +5,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from erosion_cfd.case.geometry import Choke, Elbow, Imported, Reducer, Route
 from erosion_cfd.case.life import GrowingLength
 from erosion_cfd.case.model import Case
 from erosion_cfd.erosion.wear import Scar
@@ -21,27 +20,16 @@ _SIDES = {"extrados": 1.0, "side": 0.0, "intrados": -1.0}
 
 def bore_of(case: Case) -> float:
     """The inlet's bore. Only an imported shape needs the mesher for it."""
-    if not isinstance(case.geometry, Imported):
-        return case.geometry.bore
-    from erosion_cfd.mesh.settings import inlet_bore
-
-    return inlet_bore(case)
+    return case.geometry.inlet_bore
 
 
 def widest_bore(case: Case) -> float:
     """The bore that the burst formulas take for the whole part: the widest, which is the weakest."""
-    shape = case.geometry
-    if isinstance(shape, Reducer):
-        return max(shape.bore, shape.outlet_bore)
-    if isinstance(shape, Choke) and shape.style == "cage":
-        return shape.cage.gallery_bore
-    return bore_of(case)
+    return case.geometry.widest_bore or bore_of(case)
 
 
 def _tightest_bend(case: Case) -> float | None:
-    if isinstance(case.geometry, Route):
-        return min((segment.radius for segment in case.geometry.segments if segment.radius), default=None)
-    return case.geometry.bend_radius if isinstance(case.geometry, Elbow) else None
+    return case.geometry.tightest_bend
 
 
 @lru_cache(maxsize=64)

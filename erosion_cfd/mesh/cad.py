@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from erosion_cfd.constants import FOOT, INCH
 from erosion_cfd.files import read_bytes
 from erosion_cfd.mesh.cells import place
 from erosion_cfd.mesh.session import private_copy, session
@@ -21,8 +22,8 @@ _MARKS = {
     ".brep": rb"\A.{0,100}?CASCADE Topology V",
     ".iges": rb"\A[^\r\n]{72}S[ 0]{6}1",
 }
-_STEP_UNITS = {b"INCH": 0.0254, b"FOOT": 0.3048, b"MILLI": 1e-3, b"CENTI": 1e-2, b"MICRO": 1e-6}
-_IGES_UNITS = {b"IN": 0.0254, b"INCH": 0.0254, b"FT": 0.3048, b"M": 1.0, b"CM": 1e-2, b"UM": 1e-6}
+_STEP_UNITS = {b"INCH": INCH, b"FOOT": FOOT, b"MILLI": 1e-3, b"CENTI": 1e-2, b"MICRO": 1e-6}
+_IGES_UNITS = {b"IN": INCH, b"INCH": INCH, b"FT": FOOT, b"M": 1.0, b"CM": 1e-2, b"UM": 1e-6}
 
 
 def read_cad(path: Path, scale: float | None) -> tuple[Surface, Triangulator]:

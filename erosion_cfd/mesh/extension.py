@@ -4,13 +4,13 @@ import numpy as np
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.mesh.cells import INLET, OUTLET, Cells, face_geometry, padded, unit
-from erosion_cfd.mesh.sizing import Settings, straight_stations
+from erosion_cfd.mesh.sizing import MeshSettings, straight_stations
 from erosion_cfd.mesh.surface import connected
 
 
-def extend(cells: Cells, settings: Settings) -> Cells:
-    """Add the lengths in `settings["added"]`. The inlet's and outlet's faces must point outwards."""
-    for patch, length, usual in zip((INLET, OUTLET), settings["added"], (1.0, 0.4), strict=True):
+def extend(cells: Cells, settings: MeshSettings) -> Cells:
+    """Add the straights that are still lacking. The inlet's and outlet's faces must point outwards."""
+    for patch, length, usual in zip((INLET, OUTLET), settings.straights.added, (1.0, 0.4), strict=True):
         if length:
             rows = np.flatnonzero(cells.patch == patch)
             faces = cells.faces[rows]
@@ -20,7 +20,7 @@ def extend(cells: Cells, settings: Settings) -> Cells:
     return cells
 
 
-def _sweep(cells: Cells, settings: Settings, rows: Array, length: float, usual: float) -> Cells:
+def _sweep(cells: Cells, settings: MeshSettings, rows: Array, length: float, usual: float) -> Cells:
     faces = cells.faces[rows]
     area = face_geometry(cells.points, faces)[1]
     size = np.linalg.norm(area, axis=1)

@@ -6,53 +6,58 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from erosion_cfd.mesh import revolved, solids, swept, unstructured
+from erosion_cfd.case.forms import FromFile, Revolved, Solid, Swept
+from erosion_cfd.mesh import (
+    revolved,
+    shapes,  # noqa: F401 (they draw the solids, so they are part of this code)
+    solids,
+    swept,
+    unstructured,
+)
 from erosion_cfd.mesh.cells import Cells
 from erosion_cfd.mesh.connectivity import build_grid
 from erosion_cfd.mesh.estimate import fitting_cells
 from erosion_cfd.mesh.extension import extend
 from erosion_cfd.mesh.grid import Grid
+from erosion_cfd.mesh.layout import Layout
 from erosion_cfd.mesh.quality import measure
 from erosion_cfd.mesh.session import write_msh
-from erosion_cfd.mesh.sizing import Settings, planned, sizing_notices
+from erosion_cfd.mesh.sizing import MeshSettings, planned, sizing_notices
+from erosion_cfd.mesh.summary import MeshSummary
 from erosion_cfd.mesh.survey import survey
 
-Built = tuple[Cells, dict[str, Any]]
+Built = tuple[Cells, Layout]
 
 
-def _solid(settings: Settings) -> Built:
+def _solid(settings: MeshSettings[Solid]) -> Built:
     triangulate = partial(solids.triangulate, settings)
-    rough = unstructured.draft(triangulate, settings["bore"])
+    rough = unstructured.draft(triangulate, settings.bore)
     return extend(unstructured.build(settings, triangulate, rough), settings), solids.layout(settings)
 
 
-def _cad(settings: Settings) -> Built:
-    found = survey(settings["shape"])
-    return extend(unstructured.build(settings, found.triangulate, found.draft), settings), found.layout()
+def _from_file(settings: MeshSettings[FromFile]) -> Built:
+    found = survey(settings.form.file)
+    cells = found.named_cells() if settings.is_given else unstructured.build(settings, found.triangulate, found.draft)
+    return extend(cells, settings), found.layout()
 
 
-def _mesh(settings: Settings) -> Built:
-    found = survey(settings["shape"])
-    return extend(found.named_cells(), settings), found.layout()
-
-
-_BUILDERS: dict[str, Callable[[Settings], Built]] = {
-    "swept": swept.build,
-    "revolved": revolved.build,
-    "solid": _solid,
-    "cad": _cad,
-    "mesh": _mesh,
+_BUILDERS: dict[str, Callable[[Any], Built]] = {
+    Swept.mesher: swept.build,
+    Revolved.mesher: revolved.build,
+    Solid.mesher: _solid,
+    FromFile.mesher: _from_file,
 }
 
 
-def make_mesh(settings: Settings, msh_path: Path | None = None) -> Grid:
+def make_mesh(settings: MeshSettings, msh_path: Path | None = None) -> Grid:
     """Mesh the shape, and write the mesh to `msh_path` if one is given."""
     fitting_cells(settings)
-    cells, layout = _BUILDERS[settings["mesher"]](settings)
+    cells, layout = _BUILDERS[settings.form.mesher](settings)
     grid = build_grid(cells)
     quality, notices = measure(grid)
-    layout = {"kind": settings["kind"], "bore": settings["bore"], **layout}
-    grid = replace(grid, layout=layout, summary=planned(settings) | quality, notices=sizing_notices(settings) + notices)
+    layout = {"kind": settings.kind, "bore": settings.bore, **layout}
+    summary: MeshSummary = {**planned(settings), "wall_regions": grid.regions, **quality}
+    grid = replace(grid, layout=layout, summary=summary, notices=sizing_notices(settings) + notices)
     if msh_path:
         write_msh(grid, Path(msh_path))
     return grid

@@ -1,9 +1,11 @@
 """The finite-volume grid that the solver and the tracker share."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import cast
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.mesh.layout import Layout
+from erosion_cfd.mesh.summary import MeshSummary
 from erosion_cfd.problems import Notice
 
 
@@ -38,10 +40,9 @@ class Grid:
     """Per wall face, an index into `regions`."""
     regions: list[str]
     mesh_hash: str
-    layout: dict[str, Any] = field(default_factory=dict)
-    """What the mesher knows of the shape; see `mesh.layout`."""
-    summary: dict[str, Any] = field(default_factory=dict)
-    """The `mesh` section of summary.json."""
+    layout: Layout = field(default_factory=lambda: Layout())
+    summary: MeshSummary = field(default_factory=lambda: cast(MeshSummary, {}))
+    """Empty until `make_mesh` has measured the grid."""
     notices: list[Notice] = field(default_factory=list)
 
     @property

@@ -1,18 +1,48 @@
-"""Where a point lies in the shape: on which part, how far along the centreline and how far round a bend.
+"""Where a point lies in the shape: on which part, how far along the centreline and how far round a bend."""
 
-`Grid.layout` holds `kind` and `bore`, and `component`: the `start` and `end` of the component proper, each a `point`
-on the axis and the flow's `direction` there. Shapes with a known centreline also have `parts`, in the flow's order,
-each with `name`, `start`, `direction` and `length`; a bend adds `radius`, `angle` and `towards` (from its start to its
-centre).
-"""
-
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.case.forms import BendPiece, Piece
 
-Part = dict[str, Any]
+
+class Part(TypedDict):
+    """A straight or a bend of the centreline. Only a bend has the last three keys."""
+
+    name: str
+    start: list[float]
+    direction: list[float]
+    length: float
+    radius: NotRequired[float]
+    angle: NotRequired[float]
+    towards: NotRequired[list[float]]
+    """From the bend's start to its centre."""
+
+
+class Station(TypedDict):
+    """A point on the axis, and the flow's direction there."""
+
+    point: list[float]
+    direction: list[float]
+
+
+class Extent(TypedDict):
+    start: Station
+    end: Station
+
+
+class Layout(TypedDict, total=False):
+    """What the mesher knows of the shape."""
+
+    kind: str
+    bore: float
+    component: Extent
+    """Of the component proper, without its straights."""
+    parts: list[Part]
+    """In the flow's order, where the centreline is known."""
 
 
 class Places(NamedTuple):
@@ -28,18 +58,17 @@ class Places(NamedTuple):
     """Round that bend from its start, rad. It stays at the bend's whole angle downstream, and is NaN with no bend."""
 
 
-def chain(pieces: list[Part], start: tuple[float, float, float]) -> list[Part]:
-    """Join straights (`length`) and bends (`radius`, `angle`, `plane`) end to end, setting out along +x."""
+def chain(pieces: Iterable[Piece], start: tuple[float, float, float]) -> list[Part]:
+    """Join straights and bends end to end, setting out along +x."""
     point, frame = np.array(start), np.eye(3)
     parts = []
     for piece in pieces:
-        part = {"name": piece["name"], "start": point.tolist(), "direction": frame[0].tolist()}
-        if "angle" in piece:
-            roll = piece["plane"]
-            towards = np.cos(roll) * frame[1] + np.sin(roll) * frame[2]
+        length = piece.radius * piece.angle if isinstance(piece, BendPiece) else piece.length
+        part = Part(name=piece.name, start=point.tolist(), direction=frame[0].tolist(), length=length)
+        if isinstance(piece, BendPiece):
+            towards = np.cos(piece.plane) * frame[1] + np.sin(piece.plane) * frame[2]
             frame = np.array([frame[0], towards, np.cross(frame[0], towards)])
-            part |= {"radius": piece["radius"], "angle": piece["angle"], "towards": towards.tolist()}
-        part["length"] = piece["length"] if "length" in piece else piece["radius"] * piece["angle"]
+            part |= {"radius": piece.radius, "angle": piece.angle, "towards": towards.tolist()}
         point, frame = along(part, np.array(part["length"])), turned(part, frame, part["length"])
         parts.append(part)
     return parts
@@ -63,7 +92,7 @@ def turned(part: Part, vectors: Array, distance: float) -> Array:
     return kept + np.cos(angle) * (vectors - kept) + np.sin(angle) * np.cross(axis, vectors)
 
 
-def component(first: Part, last: Part) -> dict[str, Any]:
+def component(first: Part, last: Part) -> Extent:
     """The `component` entry of a layout, from the start of one part to the end of another."""
     end = along(last, np.array(last["length"]))
     direction = turned(last, np.array([last["direction"]]), last["length"])[0]
@@ -73,18 +102,18 @@ def component(first: Part, last: Part) -> dict[str, Any]:
     }
 
 
-def bends(layout: dict[str, Any]) -> list[Part]:
+def bends(layout: Layout) -> list[Part]:
     """The bends, in the flow's order."""
     return [part for part in layout.get("parts", []) if "angle" in part]
 
 
-def centreline(layout: dict[str, Any], step: float) -> Array:
+def centreline(layout: Layout, step: float) -> Array:
     """Points at most `step` apart from the inlet to the outlet; none where the centreline is not known."""
     lines = [along(p, np.linspace(0, p["length"], int(p["length"] / step) + 2)) for p in layout.get("parts", [])]
     return np.concatenate(lines) if lines else np.empty((0, 3))
 
 
-def locate(layout: dict[str, Any], points: Array) -> Places | None:
+def locate(layout: Layout, points: Array) -> Places | None:
     """Place points, shape (n, 3), by their nearest point of the centreline. None where that is not known."""
     parts = layout.get("parts")
     if not parts:

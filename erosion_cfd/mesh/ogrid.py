@@ -7,7 +7,7 @@ import numpy as np
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.mesh.session import model_points, session
-from erosion_cfd.mesh.sizing import Settings, graded, growth
+from erosion_cfd.mesh.sizing import MeshSettings, graded, growth
 
 _CORE = 0.57
 """The core's mean radius, as a share of the section's."""
@@ -17,9 +17,9 @@ _CORNER = 0.64
 class OGrid:
     """One topology for all sections of a shape. Nodes come core first, then ring by ring outwards."""
 
-    def __init__(self, settings: Settings, side: int, thinnest: float) -> None:
+    def __init__(self, settings: MeshSettings, side: int, thinnest: float) -> None:
         """`side` cells span a quarter of the wall at refinement 1; `thinnest` is the least first centre, in radii."""
-        self.side = max(3, round(side * settings["refinement"]))
+        self.side = max(3, round(side * settings.refinement))
         self.around = 4 * self.side
         self.ratio = growth(settings, 1.25)
         self.spacing = 0.9 / self.side

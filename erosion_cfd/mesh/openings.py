@@ -1,14 +1,16 @@
 """Which faces of an imported shape are its inlet and outlet, and what these are like."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.case.forms import FaceChoice
 from erosion_cfd.mesh.cells import dot, place, sum_by, unit
 from erosion_cfd.mesh.rays import nearest_triangles
+from erosion_cfd.mesh.summary import Candidate
 from erosion_cfd.mesh.surface import Surface, connected, pieces_of, rim_of
 from erosion_cfd.problems import InputError
 
@@ -39,7 +41,7 @@ class Faces:
         self.area = np.array([surface.true_areas[n] for n in self.numbers]) if surface.true_areas else area
         self.bore = np.sqrt(4 / math.pi * self.area)
 
-    def candidates(self) -> list[dict[str, Any]]:
+    def candidates(self) -> list[Candidate]:
         """The faces for `check` to list: flat ones first, since only they can be ends, then by size."""
         return [
             {
@@ -58,18 +60,18 @@ class Faces:
     ) -> InputError:
         lines = [
             f"  face {face['face']}: "
-            + (f"flat, bore {1000 * face['bore_m']:.4g} mm" if face["flat"] else "curved")
-            + f", centre {place(face['centre_m'])}"
+            + (f"flat, bore {1000 * face['bore_m']:.4g} mm" if face["bore_m"] else "curved")
+            + f", centre {place(np.array(face['centre_m']))}"
             + "".join(f", group '{name}'" for name in face["groups"])
             for face in self.candidates()
         ]
         return InputError("\n".join([f"geometry.{key}: {fault}. {remedy} The candidates are:", *lines]))
 
-    def choose(self, key: str, selection: list[Any], prefer_flat: bool) -> list[int]:
+    def choose(self, key: str, selection: FaceChoice, prefer_flat: bool) -> list[int]:
         """The numbers of the faces that the user's names, numbers and points stand for."""
         chosen = []
         for item in selection:
-            if isinstance(item, list):
+            if isinstance(item, tuple):
                 chosen.append(self._nearest(key, np.array(item), prefer_flat))
             elif named := self._named(str(item)):
                 chosen += named

@@ -1,13 +1,12 @@
 """How good a grid is."""
 
-from typing import Any
-
 import numpy as np
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.mesh.cells import CELL_TYPES, corner_count, place, unit
 from erosion_cfd.mesh.connectivity import inverted
 from erosion_cfd.mesh.grid import Grid
+from erosion_cfd.mesh.summary import Quality
 from erosion_cfd.problems import Notice
 
 _POOR_ANGLE = 80.0
@@ -20,28 +19,27 @@ def non_orthogonality(grid: Grid) -> Array:
     return np.degrees(np.arccos(cosine.clip(-1, 1)))
 
 
-def wall_distance(grid: Grid) -> Array:
+def first_centres(grid: Grid) -> Array:
     """Per wall face, the distance to its cell's centre along its normal."""
     arm = grid.face_centre[grid.wall] - grid.cell_centre[grid.owner[grid.wall]]
     return np.einsum("ij,ij->i", arm, unit(grid.face_area[grid.wall]))
 
 
-def measure(grid: Grid) -> tuple[dict[str, Any], list[Notice]]:
+def measure(grid: Grid) -> tuple[Quality, list[Notice]]:
     """The quality figures of the summary, and a warning where they are poor. Folded cells are refused."""
     angle, corners = non_orthogonality(grid), corner_count(grid.cell_nodes)
-    folded = np.concatenate([grid.owner[grid.interior][angle >= 90], grid.owner[grid.wall][wall_distance(grid) <= 0]])
+    folded = np.concatenate([grid.owner[grid.interior][angle >= 90], grid.owner[grid.wall][first_centres(grid) <= 0]])
     if len(folded):
         raise inverted(grid.cell_centre[np.unique(folded)])
     area = np.linalg.norm(grid.face_area[grid.wall], axis=1)
     layered = float(area[corners[grid.owner[grid.wall]] >= 6].sum() / area.sum())
-    summary = {
+    summary: Quality = {
         "cells": grid.cells,
         "cell_types": {kind.name: int((corners == n).sum()) for n, kind in CELL_TYPES.items() if n in corners},
         "max_non_orthogonality_deg": float(angle.max(initial=0)),
         "mean_non_orthogonality_deg": float(angle.mean()) if len(angle) else 0.0,
-        "median_first_cell_centre_m": float(np.median(wall_distance(grid))),
+        "median_first_cell_centre_m": float(np.median(first_centres(grid))),
         "wall_layer_coverage": layered,
-        "wall_regions": grid.regions,
     }
     notices = []
     if (angle > _POOR_ANGLE).any():

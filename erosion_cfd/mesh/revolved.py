@@ -6,15 +6,16 @@ layers like any other wall.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.case.forms import Revolved, StraightPiece
 from erosion_cfd.mesh.cells import INLET, OUTLET, WALL, Cells, boundary_of, face_geometry
-from erosion_cfd.mesh.layout import chain, component
+from erosion_cfd.mesh.layout import Layout, chain, component
 from erosion_cfd.mesh.ogrid import OGrid, hexahedra, ring_quads
-from erosion_cfd.mesh.sizing import Settings, first_centre, graded, growth, straight_stations
+from erosion_cfd.mesh.sizing import MeshSettings, first_centre, graded, growth, straight_stations
 
 
 class _Side(NamedTuple):
@@ -36,7 +37,7 @@ class _Side(NamedTuple):
         return self.angle > math.radians(45.1) and self.bore > self.throat
 
 
-def count_cells(settings: Settings) -> int:
+def count_cells(settings: MeshSettings[Revolved]) -> int:
     section, sides = _section(settings), _sides(settings)
     cells = section.cells * (len(_throat_stations(settings, sides)) - 1)
     for side in sides:
@@ -45,10 +46,10 @@ def count_cells(settings: Settings) -> int:
     return cells
 
 
-def build(settings: Settings) -> tuple[Cells, dict[str, Any]]:
+def build(settings: MeshSettings[Revolved]) -> tuple[Cells, Layout]:
     section, sides = _section(settings), _sides(settings)
     before, after = (_stations(settings, side) for side in sides)
-    lips = (sides[0].cone, sides[0].cone + settings["shape"]["throat_length"])
+    lips = (sides[0].cone, sides[0].cone + settings.form.throat_length)
     middle = _throat_stations(settings, sides)
     x = np.concatenate([lips[0] - before[:0:-1], lips[0] + middle, lips[1] + after[1:]])
     planes = [
@@ -68,43 +69,43 @@ def build(settings: Settings) -> tuple[Cells, dict[str, Any]]:
     return _named(settings, points, np.concatenate(blocks), lips[1] + sides[1].cone), _layout(settings, sides)
 
 
-def _sides(settings: Settings) -> tuple[_Side, _Side]:
-    shape = settings["shape"]
+def _sides(settings: MeshSettings[Revolved]) -> tuple[_Side, _Side]:
+    form = settings.form
     return (
-        _Side(shape["throat"], settings["bore"], shape["inlet_angle"], settings["upstream_length"], False),
-        _Side(shape["throat"], shape["outlet_bore"], shape["outlet_angle"], settings["downstream_length"], True),
+        _Side(form.throat, settings.bore, form.inlet_angle, settings.straights.upstream, False),
+        _Side(form.throat, form.outlet_bore, form.outlet_angle, settings.straights.downstream, True),
     )
 
 
-def _section(settings: Settings) -> OGrid:
-    throat = settings["shape"]["throat"]
+def _section(settings: MeshSettings[Revolved]) -> OGrid:
+    throat = settings.form.throat
     return OGrid(settings, 8, 2 * first_centre(settings, throat) / throat)
 
 
-def _lip_spacing(settings: Settings, side: _Side) -> float:
+def _lip_spacing(settings: MeshSettings[Revolved], side: _Side) -> float:
     """The axial spacing where a side meets the throat. At a steep side it is also the first layer of the face."""
-    if side.bore == side.throat and not settings["shape"]["throat_length"]:
+    if side.bore == side.throat and not settings.form.throat_length:
         side = max(_sides(settings), key=lambda other: other.bore)
-    spacing = 0.06 * side.throat / settings["refinement"]
+    spacing = 0.06 * side.throat / settings.refinement
     if not side.is_steep:
         return spacing
     # The flow rushes along the face that it approaches, and only eddies behind the one that it leaves.
-    speed = (settings["bore"] / side.throat) ** 2 * (0.15 if side.is_outlet else 0.5)
+    speed = (settings.bore / side.throat) ** 2 * (0.15 if side.is_outlet else 0.5)
     return min(2 * first_centre(settings, side.throat, speed) / math.sin(side.angle), spacing)
 
 
-def _throat_stations(settings: Settings, sides: tuple[_Side, _Side]) -> Array:
-    length = settings["shape"]["throat_length"]
+def _throat_stations(settings: MeshSettings[Revolved], sides: tuple[_Side, _Side]) -> Array:
+    length = settings.form.throat_length
     if not length:
         return np.zeros(1)
-    usual = min(max(0.15 * sides[0].throat, length / 40), length / 6) / settings["refinement"]
+    usual = min(max(0.15 * sides[0].throat, length / 40), length / 6) / settings.refinement
     first, last = (min(_lip_spacing(settings, side), usual) for side in sides)
     return graded(length, first, last, usual, growth(settings, 1.2))
 
 
-def _stations(settings: Settings, side: _Side) -> Array:
+def _stations(settings: MeshSettings[Revolved], side: _Side) -> Array:
     """Distances from the throat: over the cone, then the zone where the flow adjusts, then the plain pipe."""
-    refinement, ratio = settings["refinement"], growth(settings, 1.2)
+    refinement, ratio = settings.refinement, growth(settings, 1.2)
     stations, spacing = np.zeros(1), _lip_spacing(settings, side)
     total, usual = side.cone + side.pipe, 0.12 * side.bore / refinement
     if side.cone and not side.is_steep:
@@ -122,7 +123,7 @@ def _stations(settings: Settings, side: _Side) -> Array:
     return stations
 
 
-def _layer_centres(settings: Settings, section: OGrid, side: _Side) -> tuple[float, float]:
+def _layer_centres(settings: MeshSettings[Revolved], section: OGrid, side: _Side) -> tuple[float, float]:
     """Half the spacing between tube and collar: at the throat's wall, and once the thin layers have fanned out."""
     centre = first_centre(settings, side.throat)
     return centre, max(centre, 0.15 * section.spacing * side.throat)
@@ -133,7 +134,7 @@ def _fanned(near: Array, far: Array, side: _Side, distance: Array) -> Array:
     return near + np.multiply.outer(np.minimum(distance / side.bore, 1), far - near)
 
 
-def _tube(settings: Settings, section: OGrid, side: _Side, distance: Array) -> Array:
+def _tube(settings: MeshSettings[Revolved], section: OGrid, side: _Side, distance: Array) -> Array:
     """The O-grid's nodes across the axis at these distances from the throat."""
     if side.is_steep:
         near, far = (section.points(2 * centre / side.throat) for centre in _layer_centres(settings, section, side))
@@ -142,17 +143,17 @@ def _tube(settings: Settings, section: OGrid, side: _Side, distance: Array) -> A
     return np.array([bore / 2 * section.points(2 * first_centre(settings, bore) / bore) for bore in bores])
 
 
-def _collar_radii(settings: Settings, section: OGrid, side: _Side) -> tuple[Array, Array]:
+def _collar_radii(settings: MeshSettings[Revolved], section: OGrid, side: _Side) -> tuple[Array, Array]:
     """The radii of the collar's own rings, at the throat and far from it."""
     height, outer = (side.bore - side.throat) / 2, 2 * first_centre(settings, side.bore)
-    usual = min(0.4 * section.spacing * side.bore, height / 4 / settings["refinement"])
+    usual = min(0.4 * section.spacing * side.bore, height / 4 / settings.refinement)
     thin, fanned = _layer_centres(settings, section, side)
     near = graded(height, 2 * thin, outer, usual, section.ratio)
     far = graded(height, 2 * fanned, outer, usual, section.ratio, len(near) - 1)
     return side.throat / 2 + near[1:], side.throat / 2 + far[1:]
 
 
-def _collar(settings: Settings, section: OGrid, side: _Side, lip: float) -> Array:
+def _collar(settings: MeshSettings[Revolved], section: OGrid, side: _Side, lip: float) -> Array:
     """The collar's own nodes, shape (stations along +x, rings, around, 3)."""
     distance = _stations(settings, side)
     radius = _fanned(*_collar_radii(settings, section, side), side, distance)
@@ -164,18 +165,18 @@ def _collar(settings: Settings, section: OGrid, side: _Side, lip: float) -> Arra
     return points if side.is_outlet else points[::-1]
 
 
-def _named(settings: Settings, points: Array, nodes: Array, end: float) -> Cells:
-    """Name the boundary. A bean is all the wall from x = 0 to `end`."""
-    faces, near = boundary_of(points, nodes), 1e-7 * settings["bore"]
+def _named(settings: MeshSettings[Revolved], points: Array, nodes: Array, end: float) -> Cells:
+    """Name the boundary. The part between the straights is all the wall from x = 0 to `end`."""
+    faces, near = boundary_of(points, nodes), 1e-7 * settings.bore
     x = face_geometry(points, faces)[0][:, 0]
-    in_bean = (x > -near) & (x < end + near) & ("bean" in settings["regions"])
+    name, regions = settings.form.name, settings.regions
+    region = ((x > -near) & (x < end + near)) * (regions.index(name) if name in regions else 0)
     ends = [x < points[:, 0].min() + near, x > points[:, 0].max() - near]
-    return Cells(points, nodes, faces, np.select(ends, [INLET, OUTLET], WALL + in_bean), tuple(settings["regions"]))
+    return Cells(points, nodes, faces, np.select(ends, [INLET, OUTLET], WALL + region), regions)
 
 
-def _layout(settings: Settings, sides: tuple[_Side, _Side]) -> dict[str, Any]:
-    proper = sides[0].cone + settings["shape"]["throat_length"] + sides[1].cone
-    name = "bean" if "bean" in settings["regions"] else "reducer"
-    lengths = {"upstream": sides[0].pipe, name: proper, "downstream": sides[1].pipe}
-    parts = chain([{"name": key, "length": value} for key, value in lengths.items()], (-sides[0].pipe, 0.0, 0.0))
+def _layout(settings: MeshSettings[Revolved], sides: tuple[_Side, _Side]) -> Layout:
+    proper = sides[0].cone + settings.form.throat_length + sides[1].cone
+    lengths = {"upstream": sides[0].pipe, settings.form.name: proper, "downstream": sides[1].pipe}
+    parts = chain([StraightPiece(*piece) for piece in lengths.items()], (-sides[0].pipe, 0.0, 0.0))
     return {"parts": parts, "component": component(parts[1], parts[1])}

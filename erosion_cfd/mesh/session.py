@@ -1,10 +1,12 @@
 """A quiet, repeatable gmsh session, and cells into gmsh's file format."""
 
+import ctypes
 import os
 import shutil
+import signal
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -21,6 +23,24 @@ FACE_TYPES = {3: 2, 4: 3}
 """gmsh's element type by number of corners."""
 
 
+def _keep_signals() -> Callable[[], None]:
+    """Return a function that puts the signal handlers back as they are now.
+
+    gmsh's libraries reset them behind Python's back, which would undo `nohup` and every clean-up on SIGTERM. The
+    `signal` module neither sees that nor works outside the main thread, so the interpreter's C functions are used.
+    """
+    get = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
+    put = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(("PyOS_setsig", ctypes.pythonapi))
+    handlers = {number: get(number) for number in signal.valid_signals()}
+
+    def restore() -> None:
+        for number, handler in handlers.items():
+            if get(number) != handler:
+                put(number, handler)
+
+    return restore
+
+
 @contextmanager
 def session(options: dict[str, float] | None = None) -> Iterator[Any]:
     """Yield gmsh with an empty model. It runs on one thread, since more make the mesh differ from run to run."""
@@ -31,13 +51,16 @@ def session(options: dict[str, float] | None = None) -> Iterator[Any]:
             f"gmsh cannot start ({error}). On Debian or Ubuntu run: sudo apt-get install libglu1-mesa libgl1 "
             "libxrender1 libxcursor1 libxfixes3 libxft2 libxinerama1 libfontconfig1 libgomp1"
         ) from None
+    restore_signals = _keep_signals()
     gmsh.initialize(readConfigFiles=False, interruptible=False)
     try:
+        restore_signals()
         for name, value in {"General.Terminal": 0, "General.NumThreads": 1, **(options or {})}.items():
             gmsh.option.setNumber(name, value)
         yield gmsh
     finally:
         gmsh.finalize()
+        restore_signals()
 
 
 @contextmanager

@@ -2,21 +2,50 @@
 
 import math
 import re
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.case.forms import Form, FromFile, GeometryFile, Straights
+from erosion_cfd.constants import LAMINAR_BELOW
+from erosion_cfd.mesh.summary import Planned
 from erosion_cfd.problems import Notice
 
-Settings = dict[str, Any]
-"""What `settings.mesh_settings` returns."""
-
-LAMINAR_BELOW = 2300.0
 THICKEST_CENTRE = 0.05
 """No first cell's centre lies further from the wall than this share of the local bore."""
 SIDE = 0.085
 """The side of a wall triangle at refinement 1, in bores, where the fluid moves as fast as in the inlet."""
+
+AnyForm = TypeVar("AnyForm", bound=Form, covariant=True)
+
+
+@dataclass(frozen=True)
+class MeshSettings(Generic[AnyForm]):
+    """All that the mesh depends on, in SI."""
+
+    kind: str
+    form: AnyForm
+    straights: Straights
+    regions: tuple[str, ...]
+    bore: float
+    """Of the inlet, like the Reynolds number."""
+    reynolds: float
+    laminar: bool
+    roughness: float
+    y_plus: float | None
+    refinement: float
+
+    @property
+    def file(self) -> GeometryFile | None:
+        """Of an imported shape."""
+        return self.form.file if isinstance(self.form, FromFile) else None
+
+    @property
+    def is_given(self) -> bool:
+        """Whether the cells come from a file."""
+        return bool(self.file and self.file.is_mesh)
 
 
 def entrance_length(reynolds: float, bore: float) -> float:
@@ -31,26 +60,26 @@ def wall_unit(reynolds: Any) -> Any:
     return 1 / (reynolds * np.sqrt(friction / 2))
 
 
-def first_centre(settings: Settings, bore: Any, speed_ratio: Any = None) -> Any:
+def first_centre(settings: MeshSettings, bore: Any, speed_ratio: Any = None) -> Any:
     """The first cell centre's distance from the wall of a passage of this bore.
 
     `speed_ratio` is the speed there over the inlet's; by default the passage carries the whole flow.
     """
-    widening = bore / settings["bore"]
-    reynolds = settings["reynolds"] * widening * (widening**-2 if speed_ratio is None else speed_ratio)
-    if settings["y_plus"]:
-        return bore * np.minimum(settings["y_plus"] * wall_unit(reynolds), THICKEST_CENTRE)
+    widening = bore / settings.bore
+    reynolds = settings.reynolds * widening * (widening**-2 if speed_ratio is None else speed_ratio)
+    if settings.y_plus:
+        return bore * np.minimum(settings.y_plus * wall_unit(reynolds), THICKEST_CENTRE)
     # The logarithmic layer widens with the Reynolds number, so a rising y+ stays inside it and saves layers.
     y_plus = np.clip(40 * (reynolds / 1e5) ** 0.4, 35, 250)
     smooth = np.minimum(y_plus * wall_unit(reynolds), 0.025)
-    if settings["laminar"]:
-        smooth = 0.01 / max(settings["refinement"], 0.5)
-    return bore * np.minimum(np.maximum(smooth, settings["roughness"] / bore), THICKEST_CENTRE)
+    if settings.laminar:
+        smooth = 0.01 / max(settings.refinement, 0.5)
+    return bore * np.minimum(np.maximum(smooth, settings.roughness / bore), THICKEST_CENTRE)
 
 
-def growth(settings: Settings, ratio: float) -> float:
+def growth(settings: MeshSettings, ratio: float) -> float:
     """The ratio of neighbouring spacings that is `ratio` at refinement 1."""
-    return min(ratio ** (1 / settings["refinement"]), 1.6)
+    return min(ratio ** (1 / settings.refinement), 1.6)
 
 
 def graded(
@@ -78,46 +107,44 @@ def graded(
     return np.concatenate([[0.0] if ends[0] else [], middle, [length] if ends[1] else []])
 
 
-def straight_stations(settings: Settings, length: float, bore: float, near: float, usual: float) -> Array:
+def straight_stations(settings: MeshSettings, length: float, bore: float, near: float, usual: float) -> Array:
     """Distances along an inlet or outlet pipe, from spacing `near` at the component to `usual` bores."""
-    far = max(usual * bore, length / 150) / settings["refinement"]
+    far = max(usual * bore, length / 150) / settings.refinement
     return graded(length, near, None, far, growth(settings, 1.15))
 
 
-def planned(settings: Settings) -> dict[str, Any]:
-    """The entries of the summary that are known before meshing. They hold for the inlet's bore."""
-    bore, reynolds = settings["bore"], settings["reynolds"]
+def planned(settings: MeshSettings) -> Planned:
+    bore, reynolds = settings.bore, settings.reynolds
     centre = float(first_centre(settings, bore))
-    layers = {"first_cell_centre_m": centre, "y_plus_target": centre / bore / float(wall_unit(reynolds))}
     return {
         "inlet_bore_m": bore,
         "entrance_length_m": entrance_length(reynolds, bore),
-        "upstream_length_m": settings["upstream_length"],
-        "downstream_length_m": settings["downstream_length"],
-        **(dict.fromkeys(layers) if settings["kind"] == "mesh" else layers),
-        "wall_regions": settings["regions"],
+        "upstream_length_m": settings.straights.upstream,
+        "downstream_length_m": settings.straights.downstream,
+        "first_cell_centre_m": None if settings.is_given else centre,
+        "y_plus_target": None if settings.is_given else centre / bore / float(wall_unit(reynolds)),
     }
 
 
-def sizing_notices(settings: Settings) -> list[Notice]:
+def sizing_notices(settings: MeshSettings) -> list[Notice]:
     """Where the mesh departs from what the user gave."""
     notices, reached = [], planned(settings)["y_plus_target"]
-    if reached and settings["y_plus"] and reached < 0.99 * settings["y_plus"]:
+    if reached and settings.y_plus and reached < 0.99 * settings.y_plus:
         message = (
-            f"mesh.y_plus {settings['y_plus']:g} would put the first cell's centre more than {THICKEST_CENTRE:g} bores "
+            f"mesh.y_plus {settings.y_plus:g} would put the first cell's centre more than {THICKEST_CENTRE:g} bores "
             f"from the wall, so {reached:.3g} is used."
         )
         notices.append(Notice("y_plus_limited", message))
-    return notices + (_import_notices(settings) if "file" in settings["shape"] else [])
+    return notices + (_import_notices(settings) if settings.file else [])
 
 
-def _import_notices(settings: Settings) -> list[Notice]:
-    notices, bore = [], settings["bore"]
-    if settings["kind"] == "mesh" and (settings["y_plus"] or settings["refinement"] != 1):
+def _import_notices(settings: MeshSettings) -> list[Notice]:
+    notices, bore = [], settings.bore
+    if settings.is_given and (settings.y_plus or settings.refinement != 1):
         notices.append(
             Notice("mesh_as_given", "An imported mesh is used as it is: mesh.y_plus and refinement do nothing.")
         )
-    for name in filter(re.compile(r"(?i)inlet|outlet|symm|periodic|cyclic").search, settings["regions"]):
+    for name in filter(re.compile(r"(?i)inlet|outlet|symm|periodic|cyclic").search, settings.regions):
         if "wall" not in name.lower():
             message = (
                 f"The group '{name}' is solved as a wall. If it is an opening, list it in geometry.inlet or outlet."
@@ -126,11 +153,12 @@ def _import_notices(settings: Settings) -> list[Notice]:
     if not 0.005 <= bore <= 1.9:
         message = f"The inlet's bore is {1000 * bore:.4g} mm. If that is not so, set geometry.unit."
         notices.append(Notice("unusual_size", message))
-    for end, key, length in zip(("inlet", "outlet"), ("upstream", "downstream"), settings["added"], strict=True):
+    ends = (("inlet_extended", "inlet", "upstream"), ("outlet_extended", "outlet", "downstream"))
+    for (code, end, key), length in zip(ends, settings.straights.added, strict=True):
         if length:
             message = (
                 f"{1000 * length:.4g} mm of straight pipe is added to the {end}, and its friction is part of the "
                 f"pressure drop. Set geometry.{key}_length to change that."
             )
-            notices.append(Notice(f"{end}_extended", message))
+            notices.append(Notice(code, message))
     return notices

@@ -1,43 +1,42 @@
 """What a user's CAD or mesh file holds: its ends, its wall regions and its narrowest passage."""
 
-import json
-import math
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.case.forms import GeometryFile, disc
 from erosion_cfd.mesh.cad import read_cad
 from erosion_cfd.mesh.cells import INLET, OUTLET, WALL, Cells, place
 from erosion_cfd.mesh.foreign import read_mesh
+from erosion_cfd.mesh.layout import Layout
 from erosion_cfd.mesh.openings import Faces
 from erosion_cfd.mesh.surface import Surface, connected
 from erosion_cfd.mesh.triangulate import Sizes
 from erosion_cfd.mesh.unstructured import Draft, draft
 from erosion_cfd.problems import InputError
 
-_KEYS = ("kind", "file", "scale", "inlet", "outlet", "regions")
 _BORES = (1e-3, 5.0)
 """An inlet outside this range, in metres, is taken for a wrong unit."""
 
 
-class Survey:
+class FileSurvey:
     """Reads the file and checks it. Raises InputError for any fault that shows without meshing."""
 
-    def __init__(self, keys: dict[str, Any]) -> None:
-        path, is_cad = Path(keys["file"]), keys["kind"] == "cad"
-        self.mesh = None if is_cad else read_mesh(path, keys["scale"] or 1.0)
+    def __init__(self, file: GeometryFile) -> None:
+        path, is_cad = Path(file.path), not file.is_mesh
+        self.mesh = None if is_cad else read_mesh(path, file.scale or 1.0)
         if self.mesh:
             surface = self.mesh.surface
             _refuse_pieces(surface, self.mesh.nodes)
         else:
-            surface, self._triangulate = read_cad(path, keys["scale"])
+            surface, self._triangulate = read_cad(path, file.scale)
         faces = Faces(surface)
         faces.refuse_solid_wall([])
         _refuse_wrong_unit(faces.bore[faces.is_flat].min(initial=np.inf), faces.bore.max(), "its faces are")
-        inlet, outlet = (faces.choose(key, keys[key], prefer_flat=True) for key in ("inlet", "outlet"))
+        inlet = faces.choose("inlet", file.inlet, prefer_flat=True)
+        outlet = faces.choose("outlet", file.outlet, prefer_flat=True)
         if set(inlet) & set(outlet):
             raise faces.refusal("outlet", "is the same face as the inlet")
         if is_cad:
@@ -48,7 +47,7 @@ class Survey:
         self.candidates = faces.candidates()
         self.cells = len(self.mesh.nodes) if self.mesh else None
         self.wall_area = float(surface.sizes[~np.isin(surface.face, inlet + outlet)].sum())
-        chosen = {name: faces.choose(f"regions.{name}", items, False) for name, items in keys["regions"].items()}
+        chosen = {name: faces.choose(f"regions.{name}", items, False) for name, items in file.regions}
         region_of = dict.fromkeys(faces.numbers.tolist(), "body")
         for name, numbers in (*surface.groups.items(), *chosen.items()):
             region_of |= dict.fromkeys(numbers, name)
@@ -79,12 +78,12 @@ class Survey:
 
     @property
     def throat_area(self) -> float:
-        inlet, outlet = (math.pi / 4 * end.bore**2 for end in (self.inlet, self.outlet))
+        inlet, outlet = (disc(end.bore) for end in (self.inlet, self.outlet))
         # The draft is too rough to tell a slight narrowing from none.
         inside = inlet * self.draft.throat if not self.mesh and self.draft.throat < 0.85 else inlet
         return min(inlet, outlet, inside)
 
-    def layout(self) -> dict[str, Any]:
+    def layout(self) -> Layout:
         """The component lies between the two straights, unless the shape is all one straight."""
         start, end = (side.centre + side.straight * side.inward for side in (self.inlet, self.outlet))
         if (
@@ -100,18 +99,18 @@ class Survey:
         }
 
 
-def survey(shape: dict[str, Any]) -> Survey:
-    """Survey the file that the mesh settings' `shape` names, once for as long as it is unchanged."""
+def survey(file: GeometryFile) -> FileSurvey:
+    """Survey a file, once for as long as it is unchanged."""
     try:
-        status = Path(shape["file"]).stat()
+        status = Path(file.path).stat()
     except OSError as error:
-        raise InputError(f"geometry.file: {shape['file']} cannot be read ({error.strerror}). Check the path.") from None
-    return _survey(json.dumps({key: shape[key] for key in _KEYS}), status.st_mtime_ns, status.st_size)
+        raise InputError(f"geometry.file: {file.path} cannot be read ({error.strerror}). Check the path.") from None
+    return _survey(file, status.st_mtime_ns, status.st_size)
 
 
 @lru_cache(maxsize=4)
-def _survey(keys: str, *_version: int) -> Survey:
-    return Survey(json.loads(keys))
+def _survey(file: GeometryFile, *_version: int) -> FileSurvey:
+    return FileSurvey(file)
 
 
 def _refuse_pieces(surface: Surface, nodes: Array) -> None:

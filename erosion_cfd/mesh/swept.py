@@ -1,24 +1,23 @@
 """Pipes, elbows and routes: one O-grid swept along a centreline."""
 
-from typing import Any
-
 import numpy as np
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.case.forms import StraightPiece, Swept
 from erosion_cfd.mesh.cells import INLET, OUTLET, Cells, place
-from erosion_cfd.mesh.layout import Part, along, bends, centreline, chain, component, turned
+from erosion_cfd.mesh.layout import Layout, Part, along, bends, centreline, chain, component, turned
 from erosion_cfd.mesh.ogrid import OGrid, hexahedra
-from erosion_cfd.mesh.sizing import Settings, first_centre, graded, growth, straight_stations
+from erosion_cfd.mesh.sizing import MeshSettings, first_centre, graded, growth, straight_stations
 from erosion_cfd.problems import InputError
 
 
-def count_cells(settings: Settings) -> int:
+def count_cells(settings: MeshSettings[Swept]) -> int:
     return _section(settings).cells * sum(len(stations) - 1 for stations in _stations(settings, _parts(settings)))
 
 
-def refuse_collision(settings: Settings) -> None:
+def refuse_collision(settings: MeshSettings[Swept]) -> None:
     """Raise InputError for a route that runs into itself."""
-    parts, bore = _parts(settings), settings["bore"]
+    parts, bore = _parts(settings), settings.bore
     if len(bends({"parts": parts})) < 2:
         return
     from scipy.spatial import KDTree
@@ -34,9 +33,9 @@ def refuse_collision(settings: Settings) -> None:
         )
 
 
-def build(settings: Settings) -> tuple[Cells, dict[str, Any]]:
+def build(settings: MeshSettings[Swept]) -> tuple[Cells, Layout]:
     refuse_collision(settings)
-    parts, section, radius = _parts(settings), _section(settings), settings["bore"] / 2
+    parts, section, radius = _parts(settings), _section(settings), settings.bore / 2
     offsets = np.pad(radius * section.points(first_centre(settings, 2 * radius) / radius), ((0, 0), (1, 0)))
     planes = [parts[0]["start"] + offsets]
     for part, stations in zip(parts, _stations(settings, parts), strict=True):
@@ -50,29 +49,29 @@ def build(settings: Settings) -> tuple[Cells, dict[str, Any]]:
     return cells, {"parts": parts, "component": component(proper[0], proper[-1])}
 
 
-def _section(settings: Settings) -> OGrid:
-    return OGrid(settings, 12, 2 * first_centre(settings, settings["bore"]) / settings["bore"])
+def _section(settings: MeshSettings[Swept]) -> OGrid:
+    return OGrid(settings, 12, 2 * first_centre(settings, settings.bore) / settings.bore)
 
 
-def _parts(settings: Settings) -> list[Part]:
-    before = {"name": "upstream", "length": settings["upstream_length"]}
-    after = {"name": "downstream", "length": settings["downstream_length"]}
-    pieces = [piece for piece in (before, *settings["shape"]["pieces"], after) if piece.get("length") != 0]
-    return chain(pieces, (-before["length"], 0.0, 0.0))
+def _parts(settings: MeshSettings[Swept]) -> list[Part]:
+    before, after, _ = settings.straights
+    first = [StraightPiece("upstream", before)] if before else []
+    last = [StraightPiece("downstream", after)] if after else []
+    return chain([*first, *settings.form.pieces, *last], (-before, 0.0, 0.0))
 
 
-def _bend_spacing(settings: Settings, part: Part) -> float | None:
+def _bend_spacing(settings: MeshSettings[Swept], part: Part) -> float | None:
     """About 2.25 degrees a cell, but within 0.035 to 0.12 bores, and never fewer than eight cells."""
     if "angle" not in part:
         return None
-    bore = settings["bore"]
+    bore = settings.bore
     spacing = min(max(0.04 * part["radius"], 0.035 * bore), 0.12 * bore, max(part["length"] / 8, 0.01 * bore))
-    return spacing / settings["refinement"]
+    return spacing / settings.refinement
 
 
-def _stations(settings: Settings, parts: list[Part]) -> list[Array]:
+def _stations(settings: MeshSettings[Swept], parts: list[Part]) -> list[Array]:
     """Where the sections lie along each part."""
-    bore, refinement = settings["bore"], settings["refinement"]
+    bore, refinement = settings.bore, settings.refinement
     spacing = [None, *(_bend_spacing(settings, part) for part in parts), None]
     curved = any(spacing)
     result = []

@@ -12,7 +12,7 @@ from erosion_cfd.mesh.layers import grow_layers, limit_slope
 from erosion_cfd.mesh.memory import refuse_too_large
 from erosion_cfd.mesh.potential import potential_flow
 from erosion_cfd.mesh.rays import depth
-from erosion_cfd.mesh.sizing import SIDE, Settings, first_centre, growth
+from erosion_cfd.mesh.sizing import SIDE, MeshSettings, first_centre, growth
 from erosion_cfd.mesh.surface import Surface, compact, sides_of
 from erosion_cfd.mesh.triangulate import GRADING, Sizes, Triangulator, fill
 
@@ -47,20 +47,20 @@ def _width(surface: Surface, bore: float) -> Array:
     return np.exp(np.bincount(node, np.repeat(np.log(across), 3)) / np.bincount(node))
 
 
-def build(settings: Settings, triangulate: Triangulator, rough: Draft) -> Cells:
+def build(settings: MeshSettings, triangulate: Triangulator, rough: Draft) -> Cells:
     """Mesh the volume inside a surface whose face numbers are patch numbers."""
     surface = triangulate(_sizes(settings, rough))
     # Potential flow misses jets and eddies, so slow corners are sized as if the fluid still moved there.
-    first = 2 * first_centre(settings, np.minimum(rough.width, 2 * settings["bore"]), np.maximum(rough.speed, 0.6))
+    first = 2 * first_centre(settings, np.minimum(rough.width, 2 * settings.bore), np.maximum(rough.speed, 0.6))
     first = limit_slope(rough.surface.points, rough.surface.triangles, first, 0.05)
     first = first[KDTree(rough.surface.points).query(surface.points, 3)[1]].mean(axis=1)
     levels = grow_layers(surface, surface.face >= WALL, first, growth(settings, 1.35))
     return _assemble(settings, surface, levels)
 
 
-def _sizes(settings: Settings, rough: Draft) -> Sizes:
+def _sizes(settings: MeshSettings, rough: Draft) -> Sizes:
     """Sides in proportion to the bore of a pipe with the local speed, coarsened where a large shape needs it."""
-    bore, surface = settings["bore"], rough.surface
+    bore, surface = settings.bore, rough.surface
     sides = np.minimum(SIDE * bore / np.sqrt(np.maximum(rough.speed, 0.75)), rough.width / 4).clip(bore / 150)
     sides = limit_slope(surface.points, surface.triangles, sides, GRADING)
     node = surface.triangles.ravel()
@@ -69,13 +69,13 @@ def _sizes(settings: Settings, rough: Draft) -> Sizes:
     def cells(scale: float) -> int:
         return unstructured_cells(area, area * np.minimum(rough.width, bore) / 4, scale * sides)
 
-    scale = coarsening(cells(1.0)) / settings["refinement"]
+    scale = coarsening(cells(1.0)) / settings.refinement
     refuse_too_large(cells(scale))
     sides = np.minimum(scale * sides, np.maximum(rough.width / 2.5, sides))
     return Sizes(float(sides.max()), max(16 / scale, 10), surface.points, sides)
 
 
-def _assemble(settings: Settings, surface: Surface, levels: Array) -> Cells:
+def _assemble(settings: MeshSettings, surface: Surface, levels: Array) -> Cells:
     """Stack prisms between the levels, fill what they enclose, and name the boundary."""
     count, is_wall = len(surface.points), surface.face >= WALL
     core, tetrahedra = fill(levels[-1], surface.triangles)
@@ -95,4 +95,4 @@ def _assemble(settings: Settings, surface: Surface, levels: Array) -> Cells:
     points, rows = compact(np.vstack([*levels[:-1], core]), np.concatenate(blocks))
     cells = len(prisms) + len(tetrahedra)
     patch = np.concatenate([surface.face[is_wall], surface.face[~is_wall], collar_patch])
-    return Cells(points, rows[:cells], rows[cells:, :4], patch, tuple(settings["regions"]))
+    return Cells(points, rows[:cells], rows[cells:, :4], patch, settings.regions)

@@ -1,6 +1,6 @@
 """Which part of a shape the pictures show, and from where."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,7 +52,7 @@ class View:
     def shows(self, points: Array) -> Array:
         """Whether each point lies outside the long straight pipes. The peak is always shown."""
         shown = np.ones(len(points), dtype=bool)
-        component = self.grid.layout.get("component", {})
+        component: Any = self.grid.layout.get("component", {})
         ends = (("start", self._inlet, -1.0, _BORES_UPSTREAM), ("end", self._outlet, 1.0, _BORES_DOWNSTREAM))
         for end, opening, sign, bores in ends if component else ():
             start, away = np.array(component[end]["point"]), sign * opening.direction

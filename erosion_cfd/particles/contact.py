@@ -1,13 +1,13 @@
-"""A grain at the wall: whether it strikes, hops or slides, and the record of its impacts."""
+"""A grain at the wall: whether it strikes, hops or e_tangential, and the record of its impacts."""
 
 import math
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.jit import inline, serial
-from erosion_cfd.particles.chance import uniform
 from erosion_cfd.particles.motion import LEAST_HOP
 from erosion_cfd.particles.rebound import rebound
-from erosion_cfd.particles.records import HITS_PER_GRAIN, Record
+from erosion_cfd.particles.rng import uniform
+from erosion_cfd.particles.structs import HITS_PER_GRAIN, Struct
 from erosion_cfd.vectors import Vector, across, dot, get, minus, put, size, times
 
 FRICTION = 0.4
@@ -16,7 +16,7 @@ _ANOTHER_WALL = math.cos(math.radians(30))
 
 
 @inline
-def _record(grain: Record, hits: Array, face: int, speed: float, approach: float) -> None:
+def _record(grain: Struct, hits: Array, face: int, speed: float, approach: float) -> None:
     """Keep a fair sample of the grain's impacts, by priority sampling (Duffield, Lund and Thorup)."""
     importance = min(speed, 3 * approach)
     priority = importance / uniform(grain)
@@ -39,7 +39,7 @@ def _record(grain: Record, hits: Array, face: int, speed: float, approach: float
 
 @serial
 def strike(
-    model: Record, grain: Record, hits: Array, face: int, velocity: Vector, normal: Vector, pressing: float
+    model: Struct, grain: Struct, hits: Array, face: int, velocity: Vector, normal: Vector, pressing: float
 ) -> bool:
     """Let a grain touch the wall, against which it accelerates by `pressing`. False means that it only slides.
 
@@ -67,7 +67,7 @@ def strike(
 
 
 @inline
-def _can_hop(grain: Record, climb: float, pressing: float, height: float) -> bool:
+def _can_hop(grain: Struct, climb: float, pressing: float, height: float) -> bool:
     return climb * grain.relaxation > height and climb * climb > 2 * pressing * height
 
 

@@ -1,25 +1,29 @@
 """The grid and the flow, rearranged so that all that a grain needs of a cell lies in one record."""
 
+import inspect
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.constants import C_MU
 from erosion_cfd.flow.field import FlowField
 from erosion_cfd.mesh.cells import corner_count, face_keys, padded, unit
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.particles.facets import four_corners
-from erosion_cfd.particles.fluid import wall_law
-from erosion_cfd.particles.records import CELL, INLET, NODE, OUTLET, PORT, WALL
+from erosion_cfd.particles.fluid import reichardt_law
+from erosion_cfd.particles.structs import CELL, INLET, INLET_TRIANGLE, NODE, OUTLET, WALL
 from erosion_cfd.particles.surface import Nearest, fit_patches, nearest_wall
 from erosion_cfd.problems import InputError
 
-_MEMORY = 0.15
+_LAGRANGIAN_TIME = 0.15
 """Lagrangian time scale over k / epsilon. Tracers then spread with the eddy viscosity over a Schmidt number of 0.9."""
-_FRICTION_PER_ROOT_K = 0.09**0.25
+_FRICTION_PER_ROOT_K = C_MU**0.25
 _LAMINAR_WALL_UNITS = 60
 """Per bore. Any value reproduces the cells' velocities; this one is close to a parabola between them."""
+_uncompiled_law = inspect.unwrap(reichardt_law)
+"""numpy takes whole arrays, and needs no further compilation."""
 _NEVER = 1e30
 _PIECE = 8192
 """Cells handled at once, to bound the memory and stay in the cache."""
@@ -44,7 +48,7 @@ _FACES = {
 class Domain(NamedTuple):
     cells: Array
     nodes: Array
-    ports: Array
+    inlet: Array
 
 
 def build_domain(grid: Grid, flow: FlowField) -> Domain:
@@ -68,7 +72,7 @@ def build_domain(grid: Grid, flow: FlowField) -> Domain:
     for start in range(0, grid.cells, _PIECE):
         piece = slice(start, start + _PIECE)
         _measure(grid, cells[piece], Nearest(*(array[piece] for array in nearest)), patches.bulge, flow.U[piece])
-    return Domain(cells, _carry_flow(grid, flow, nearest.distance, cells), _ports(grid, flow))
+    return Domain(cells, _carry_flow(grid, flow, nearest.distance, cells), _inlet_triangles(grid, flow))
 
 
 def _describe(grid: Grid, chosen: Array, count: int, normals: Array, behind: Array, slack: Array, cells: Array) -> None:
@@ -119,19 +123,19 @@ def _carry_flow(grid: Grid, flow: FlowField, distance: Array, cells: Array) -> A
     """Fill in the cells' gradients, and return the flow at the nodes."""
     given = flow.settings
     turbulent = flow.k.any()
-    wall_units = np.full(grid.cells, _LAMINAR_WALL_UNITS / given["bore"])
+    wall_units = np.full(grid.cells, _LAMINAR_WALL_UNITS / given.bore)
     if turbulent:
         friction = _FRICTION_PER_ROOT_K * np.sqrt(flow.k, dtype=float)
-        wall_units = np.maximum(wall_units, friction * given["density"] / given["viscosity"])
-    memory = _MEMORY * flow.k / np.maximum(flow.epsilon, 1e-30)
-    scaled = flow.U / wall_law.__wrapped__(distance * wall_units)[:, None]
-    values = _to_nodes(grid) @ np.column_stack([scaled, np.sqrt(2 / 3 * flow.k), memory, wall_units])
+        wall_units = np.maximum(wall_units, friction * given.density / given.viscosity)
+    lagrangian_time = _LAGRANGIAN_TIME * flow.k / np.maximum(flow.epsilon, 1e-30)
+    scaled = flow.U / _uncompiled_law(distance * wall_units)[:, None]
+    values = _to_nodes(grid) @ np.column_stack([scaled, np.sqrt(2 / 3 * flow.k), lagrangian_time, wall_units])
     values[four_corners(grid.face_nodes[grid.wall]), 4] = 0
     nodes = np.zeros(len(grid.points), NODE)
     nodes["friction"] = values[:, :3]
-    nodes["gust"], nodes["memory"], nodes["wall_units"] = values[:, 3:].T
-    cells["gust_slope"], cells["memory_slope"] = _mean_slopes(grid, values[:, 3:5])
-    cells["acceleration"] = _fitted_slope(grid, cells["beyond"], flow.p) / -given["density"]
+    nodes["u_rms"], nodes["lagrangian_time"], nodes["wall_units"] = values[:, 3:].T
+    cells["u_rms_slope"], cells["lagrangian_time_slope"] = _mean_slopes(grid, values[:, 3:5])
+    cells["acceleration"] = _fitted_slope(grid, cells["beyond"], flow.p) / -given.density
     return nodes
 
 
@@ -170,7 +174,7 @@ def _fitted_slope(grid: Grid, neighbours: Array, field: Array) -> Array:
     return slope
 
 
-def _ports(grid: Grid, flow: FlowField) -> Array:
+def _inlet_triangles(grid: Grid, flow: FlowField) -> Array:
     """The inlet as triangles. Grains start just inside, so that they are in a cell."""
     nodes, owner = four_corners(grid.face_nodes[grid.inlet]), grid.owner[grid.inlet]
     corners = grid.points[nodes[:, [[0, 1, 2], [0, 2, 3]]]]
@@ -179,7 +183,7 @@ def _ports(grid: Grid, flow: FlowField) -> Array:
     share = np.cumsum(area * (inflow / area.sum(axis=1) if inflow.any() else np.ones(len(area)))[:, None])
     inward = -unit(grid.face_area[grid.inlet])
     depth = 1e-3 * np.einsum("fi,fi->f", grid.cell_centre[owner] - grid.face_centre[grid.inlet], inward)
-    ports = np.zeros(len(share), PORT)
-    ports["corners"] = (corners + (depth[:, None] * inward)[:, None, None]).reshape(-1, 3, 3)
-    ports["share"], ports["cell"] = share / share[-1], np.repeat(owner, 2)
-    return ports
+    inlet_triangles = np.zeros(len(share), INLET_TRIANGLE)
+    inlet_triangles["corners"] = (corners + (depth[:, None] * inward)[:, None, None]).reshape(-1, 3, 3)
+    inlet_triangles["share"], inlet_triangles["cell"] = share / share[-1], np.repeat(owner, 2)
+    return inlet_triangles

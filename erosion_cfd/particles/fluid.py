@@ -6,29 +6,31 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.constants import KAPPA
 from erosion_cfd.jit import inline
-from erosion_cfd.particles.chance import normals
-from erosion_cfd.particles.records import Record
+from erosion_cfd.particles.rng import normals
+from erosion_cfd.particles.structs import Struct
 from erosion_cfd.particles.walk import above_wall, bent, face_slope
 from erosion_cfd.vectors import Vector, across, dot, get, minus, plus, put, times, unit
 
 _DAMPED_BELOW = 20.0
-"""The y+ at which gusts are halved. They vanish as its square, as the velocity towards a wall does."""
-_SHORTEST_MEMORY = 10.0
+"""The y+ at which u_rms is halved. It vanishes as its square, as the velocity towards a wall does."""
+_SHORTEST_LAGRANGIAN_TIME = 10.0
 """In wall units of time."""
 _WALL_LAYER = 0.2
 """In bores: as far as the wall law describes the flow."""
 _CROSSING = 0.75
-"""The distance that the fluid remembers, gust x memory, over the size of an eddy."""
+"""u_rms times the Lagrangian time scale, over the size of an eddy."""
 
 
 class Surroundings(NamedTuple):
     velocity: Vector
     acceleration: Vector
-    gust: float
-    gust_slope: Vector
-    memory: float
-    memory_slope: Vector
+    u_rms: float
+    """Of one component of the turbulent velocity."""
+    u_rms_slope: Vector
+    lagrangian_time: float
+    lagrangian_time_slope: Vector
     height: float
     """Of the grain's centre above the wall."""
     normal: Vector
@@ -37,13 +39,13 @@ class Surroundings(NamedTuple):
 
 
 @inline
-def wall_law(y_plus: Any) -> Any:
+def reichardt_law(y_plus: Any) -> Any:
     """u+ from the wall to the log layer: Reichardt's law, with a rational function for its exponentials."""
-    return np.log(1 + 0.41 * y_plus) / 0.41 + 7.8 * y_plus * y_plus / (y_plus * y_plus + 70)
+    return np.log(1 + KAPPA * y_plus) / KAPPA + 7.8 * y_plus * y_plus / (y_plus * y_plus + 70)
 
 
 @inline
-def _between(cell: Record, j: int, r: Vector) -> float:
+def _between(cell: Struct, j: int, r: Vector) -> float:
     """How far a point lies from face j towards the face opposite."""
     near = max(cell.level[j] + dot(face_slope(cell, j), r), 1e-12)
     far = max(cell.level[j + 1] + dot(face_slope(cell, j + 1), r), 1e-12)
@@ -51,23 +53,23 @@ def _between(cell: Record, j: int, r: Vector) -> float:
 
 
 @inline
-def surroundings(model: Record, cell: Record, nodes: Array, grain: Record) -> Surroundings:
+def surroundings(model: Struct, cell: Struct, nodes: Array, grain: Struct) -> Surroundings:
     position = get(grain.position)
     r = minus(position, get(cell.centre))
     x, y, z = _between(cell, 0, r), _between(cell, 2, r), _between(cell, 4, r)
-    friction, gust, memory, wall_units = (0.0, 0.0, 0.0), 0.0, 0.0, 0.0
+    friction, u_rms, lagrangian_time, wall_units = (0.0, 0.0, 0.0), 0.0, 0.0, 0.0
     for k in range(8):
         node = nodes[cell.corner[k]]
         weight = (x if k & 1 else 1 - x) * (y if k & 2 else 1 - y) * (z if k & 4 else 1 - z)
         friction = plus(friction, weight, get(node.friction))
-        gust += weight * node.gust
-        memory += weight * node.memory
+        u_rms += weight * node.u_rms
+        lagrangian_time += weight * node.lagrangian_time
         wall_units += weight * node.wall_units
 
     height, normal = above_wall(cell, position)
     height, normal = max(height, 0.5 * grain.diameter), unit(normal)
     y_plus = height * wall_units
-    u_plus = wall_law(y_plus)
+    u_plus = reichardt_law(y_plus)
     velocity, acceleration = times(u_plus, friction), get(cell.acceleration)
     if grain.lead_in > 0:
         velocity, acceleration = times(dot(velocity, get(model.axis)), get(model.axis)), (0.0, 0.0, 0.0)
@@ -77,23 +79,23 @@ def surroundings(model: Record, cell: Record, nodes: Array, grain: Record) -> Su
         acceleration = plus(times(free, acceleration), (1 - free) * dot(velocity, bent(cell, velocity)), normal)
 
     damping = y_plus * y_plus / (y_plus * y_plus + _DAMPED_BELOW**2)
-    gust_slope = plus(times(damping, get(cell.gust_slope)), 2 * gust * damping * (1 - damping) / height, normal)
-    memory_slope, shortest = get(cell.memory_slope), _SHORTEST_MEMORY / (wall_units * wall_units * model.viscosity)
-    if memory < shortest:
-        memory, memory_slope = shortest, (0.0, 0.0, 0.0)
-    # A grain that slips through the eddies forgets them sooner (Csanady).
-    slip = get(grain.slip)
-    kept = (
-        1 / math.sqrt(1 + _CROSSING**2 * (dot(slip, slip) + grain.flutter) / (gust * gust + 1e-30)) if gust > 0 else 1.0
-    )
-    gust, memory, memory_slope = gust * damping, kept * memory, times(kept, memory_slope)
+    u_rms_slope = plus(times(damping, get(cell.u_rms_slope)), 2 * u_rms * damping * (1 - damping) / height, normal)
+    time_slope = get(cell.lagrangian_time_slope)
+    shortest = _SHORTEST_LAGRANGIAN_TIME / (wall_units * wall_units * model.viscosity)
+    if lagrangian_time < shortest:
+        lagrangian_time, time_slope = shortest, (0.0, 0.0, 0.0)
+    # Crossing trajectories: a grain that slips through the eddies forgets them sooner (Csanady).
+    slip, kept = get(grain.slip), 1.0
+    if u_rms > 0:
+        kept = 1 / math.sqrt(1 + _CROSSING**2 * (dot(slip, slip) + grain.slip_variance) / (u_rms * u_rms + 1e-30))
+    u_rms, lagrangian_time, time_slope = u_rms * damping, kept * lagrangian_time, times(kept, time_slope)
     return Surroundings(
-        velocity, acceleration, gust, gust_slope, memory, memory_slope, height, normal, wall_units, u_plus
+        velocity, acceleration, u_rms, u_rms_slope, lagrangian_time, time_slope, height, normal, wall_units, u_plus
     )
 
 
 @inline
-def mean_velocity(model: Record, grain: Record, around: Surroundings, step: float) -> Vector:
+def mean_velocity(model: Struct, grain: Struct, around: Surroundings, step: float) -> Vector:
     """The mean flow at the height that the grain will have halfway through the step, for it is steep near a wall."""
     top = _WALL_LAYER * model.bore
     if around.height > top:
@@ -102,25 +104,25 @@ def mean_velocity(model: Record, grain: Record, around: Surroundings, step: floa
     halfway = min(max(halfway, 0.5 * around.height + 0.25 * grain.diameter), top)
     return plus(
         around.velocity,
-        wall_law(halfway * around.wall_units) / around.u_plus - 1,
+        reichardt_law(halfway * around.wall_units) / around.u_plus - 1,
         across(around.velocity, around.normal),
     )
 
 
 @inline
-def turbulent_velocity(model: Record, grain: Record, around: Surroundings, step: float) -> Vector:
-    """Advance the grain's eddy, and return the turbulent velocity that it feels on average during the step.
+def turbulent_velocity(model: Struct, grain: Struct, around: Surroundings, step: float) -> Vector:
+    """Advance the grain's fluctuation, and return the turbulent velocity that it feels on average during the step.
 
     This is the normalised Langevin equation by the trapezoidal rule, which has the right diffusivity for any step.
-    Two drifts keep tracers well mixed: the gust's gradient acts on the eddy, and the share of the diffusivity's
+    Two drifts keep tracers well mixed: u_rms's gradient acts on the fluctuation, and the share of the diffusivity's
     gradient that a long step would miss acts directly. Both fade as a grain becomes too heavy to follow the fluid.
     """
-    memory, old = around.memory, get(grain.eddy)
-    renewed = step / (2 * memory + step)
-    follows = memory / (memory + grain.relaxation)
+    lagrangian_time, old = around.lagrangian_time, get(grain.fluctuation)
+    renewed = step / (2 * lagrangian_time + step)
+    follows = lagrangian_time / (lagrangian_time + grain.relaxation)
     new = plus(times(1 - 2 * renewed, old), 2 * math.sqrt(renewed * (1 - renewed)), normals(model, grain))
-    new = plus(new, 2 * renewed * memory * follows, around.gust_slope)
-    put(grain.eddy, new)
-    grain.flutter = 3 * around.gust * around.gust * renewed * (1 - follows)
-    missed = plus(times(memory, around.gust_slope), around.gust, around.memory_slope)
-    return times(around.gust, plus(times(0.5, plus(old, 1.0, new)), renewed * follows, missed))
+    new = plus(new, 2 * renewed * lagrangian_time * follows, around.u_rms_slope)
+    put(grain.fluctuation, new)
+    grain.slip_variance = 3 * around.u_rms * around.u_rms * renewed * (1 - follows)
+    missed = plus(times(lagrangian_time, around.u_rms_slope), around.u_rms, around.lagrangian_time_slope)
+    return times(around.u_rms, plus(times(0.5, plus(old, 1.0, new)), renewed * follows, missed))

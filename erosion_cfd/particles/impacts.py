@@ -1,10 +1,46 @@
 """Where and how the sand hit the wall, as stored in impacts.h5."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.problems import Notice
+
+
+@dataclass(frozen=True)
+class TrackingSettings:
+    """All that the impacts depend on besides the flow, in SI."""
+
+    sizes: tuple[float, ...]
+    """One diameter, or SIZE_POINTS that are equally likely by mass."""
+    density: float
+    sphericity: float
+    inlet_velocity: float | None
+    """None for sand that is in equilibrium with the flow."""
+    gravity: tuple[float, ...]
+    particles: int | None
+    """None to go on until the peak is precise."""
+    seed: int
+    step_scale: float
+    rebound: str
+    restitution: float | None
+    """Of the `constant` rebound alone."""
+    roughness_angle: float
+
+
+class TrackingSummary(TypedDict):
+    """The entries of summary.json's `particles` that tracking finds."""
+
+    tracked: int
+    escaped: int
+    deposited: int
+    unfinished: int
+    lost: int
+    deposited_share: float
+    creeping_share: float
+    impacts_per_particle: float
+    steps_per_particle: float
+    rebound: str
 
 
 @dataclass(frozen=True)
@@ -32,7 +68,6 @@ class Impacts:
     track_diameter: Array
     """Per track."""
     mesh_hash: str
-    settings: dict[str, Any]
-    summary: dict[str, Any]
-    """The `particles` section of summary.json."""
+    settings: TrackingSettings
+    summary: TrackingSummary
     notices: list[Notice]

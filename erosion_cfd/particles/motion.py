@@ -7,11 +7,11 @@ import numpy as np
 
 from erosion_cfd.jit import inline
 from erosion_cfd.particles.fluid import Surroundings
-from erosion_cfd.particles.records import DRAG_POINTS, DRAG_STEP, Record
+from erosion_cfd.particles.structs import DRAG_POINTS, DRAG_STEP, Struct
 from erosion_cfd.vectors import Vector, dot, get, minus, plus, size, times
 
 _SHARE_OF_HEIGHT = 0.3
-"""In one step, slip, the mean flow or a gust may carry a grain this share of its way to the wall."""
+"""In one step, slip, the mean flow or an eddy may carry a grain this share of its way to the wall."""
 _SHARE_OF_RELAXATION = 0.1
 _MOST_CELLS = 5.0
 """Only a grain so heavy that the flow hardly changes its path crosses more than one cell's length in a step."""
@@ -32,7 +32,7 @@ class Flight(NamedTuple):
 
 
 @inline
-def relaxation_time(model: Record, diameter: float, slip: float) -> float:
+def relaxation_time(model: Struct, diameter: float, slip: float) -> float:
     place = min(math.sqrt(math.sqrt(slip * diameter / model.viscosity)) / DRAG_STEP, DRAG_POINTS - 2.0)
     i = np.uint32(place) if place > 0 else np.uint32(0)
     drag = model.drag[i] + (place - i) * (model.drag[i + 1] - model.drag[i])
@@ -40,24 +40,24 @@ def relaxation_time(model: Record, diameter: float, slip: float) -> float:
 
 
 @inline
-def body_force(model: Record, around: Surroundings) -> Vector:
+def body_force(model: Struct, around: Surroundings) -> Vector:
     """The grain's acceleration by all but drag."""
     return plus(get(model.weight), model.carried, around.acceleration)
 
 
 @inline
-def time_step(model: Record, cell: Record, grain: Record, around: Surroundings) -> float:
+def time_step(model: Struct, cell: Struct, grain: Struct, around: Surroundings) -> float:
     """Drag is integrated exactly, so the step follows the grain's surroundings and not its relaxation time."""
     velocity, slip, force = get(grain.velocity), get(grain.slip), body_force(model, around)
-    approach = max(abs(dot(slip, around.normal)), abs(dot(around.velocity, around.normal)), 1.2 * around.gust)
+    approach = max(abs(dot(slip, around.normal)), abs(dot(around.velocity, around.normal)), 1.2 * around.u_rms)
     step = _SHARE_OF_HEIGHT * around.height / (approach + 1e-300)
-    if around.gust > 0:
-        step = min(step, around.memory)
+    if around.u_rms > 0:
+        step = min(step, around.lagrangian_time)
     step = max(step, _SHARE_OF_RELAXATION * grain.relaxation)  # a heavy grain does not notice such detail
 
     length = _LEAD_IN_STRIDE * model.bore if grain.lead_in > 0 else cell.stride
     pull = size(force)
-    speed = math.sqrt(max(dot(velocity, velocity), dot(around.velocity, around.velocity))) + around.gust
+    speed = math.sqrt(max(dot(velocity, velocity), dot(around.velocity, around.velocity))) + around.u_rms
     crossing = length / (speed + min(pull * grain.relaxation, math.sqrt(pull * length)) + 1e-3 * model.speed)
     step = min(step, max(crossing, min(_MOST_CELLS * crossing, 0.5 * _SHARE_OF_RELAXATION * grain.relaxation)))
 
@@ -69,19 +69,19 @@ def time_step(model: Record, cell: Record, grain: Record, around: Surroundings) 
 
 
 @inline
-def plan_flight(model: Record, grain: Record, around: Surroundings, fluid: Vector, step: float) -> Flight:
+def plan_flight(model: Struct, grain: Struct, around: Surroundings, fluid: Vector, step: float) -> Flight:
     """Solve for the motion during a step, with the drag of its mean slip. `fluid` includes the turbulence."""
     velocity, lag = get(grain.velocity), minus(body_force(model, around), around.acceleration)
     fresh = grain.relaxation / (grain.relaxation + 0.6 * step)  # close to the mean of exp(-t / relaxation)
     slip = plus(times(fresh, minus(velocity, fluid)), (1 - fresh) * grain.relaxation, lag)
-    grain.relaxation = relaxation_time(model, grain.diameter, math.sqrt(dot(slip, slip) + grain.flutter))
+    grain.relaxation = relaxation_time(model, grain.diameter, math.sqrt(dot(slip, slip) + grain.slip_variance))
     steady = plus(fluid, grain.relaxation, lag)
     return Flight(steady, around.acceleration, minus(velocity, steady), grain.relaxation)
 
 
 @inline
-def cushioned(grain: Record, around: Surroundings, path: Vector, step: float) -> float:
-    """The step, cut short if a rare gust would throw a light grain at the wall without the slow fluid in between."""
+def cushioned(grain: Struct, around: Surroundings, path: Vector, step: float) -> float:
+    """The step, cut short if a rare eddy would throw a light grain at the wall without the slow fluid in between."""
     gap, drop = around.height - 0.5 * grain.diameter, -dot(path, around.normal)
     if gap < grain.diameter or drop < _DEEPEST_DIVE * gap:
         return step

@@ -3,15 +3,15 @@
 import math
 
 from erosion_cfd.jit import inline, serial
-from erosion_cfd.particles.chance import normals, uniform
-from erosion_cfd.particles.records import CONSTANT, STOCHASTIC, Record
+from erosion_cfd.particles.rng import normals, uniform
+from erosion_cfd.particles.structs import CONSTANT, STOCHASTIC, Struct
 from erosion_cfd.vectors import Vector, across, cross, dot, plus, size, times, unit
 
 _DRAWS = 20
 
 
 @inline
-def restitution(model: Record, grain: Record, a: float) -> tuple[float, float]:
+def restitution(model: Struct, grain: Struct, a: float) -> tuple[float, float]:
     """The shares of the normal and the tangential velocity that remain, at an angle `a` from the wall."""
     if model.rebound == CONSTANT:
         return model.restitution, model.restitution
@@ -26,7 +26,7 @@ def restitution(model: Record, grain: Record, a: float) -> tuple[float, float]:
 
 
 @serial
-def rebound(model: Record, grain: Record, velocity: Vector, normal: Vector) -> Vector:
+def rebound(model: Struct, grain: Struct, velocity: Vector, normal: Vector) -> Vector:
     """The velocity after an impact. It leaves the wall, and is never faster than before.
 
     A rough wall is tilted at random for each impact (Sommerfeld), along the grain's path and across it. Slopes that
@@ -46,8 +46,8 @@ def rebound(model: Record, grain: Record, velocity: Vector, normal: Vector) -> V
             if -dot(velocity, facet) < most_exposed * uniform(grain):
                 continue
         approach = -dot(velocity, facet)
-        springs, slides = restitution(model, grain, math.asin(min(approach / (speed + 1e-300), 1.0)))
-        after = plus(times(slides, across(velocity, facet)), springs * approach, facet)
-        if min(springs, slides) >= 0 and dot(after, normal) >= 0 and size(after) <= speed * (1 + 1e-12):
+        e_normal, e_tangential = restitution(model, grain, math.asin(min(approach / (speed + 1e-300), 1.0)))
+        after = plus(times(e_tangential, across(velocity, facet)), e_normal * approach, facet)
+        if min(e_normal, e_tangential) >= 0 and dot(after, normal) >= 0 and size(after) <= speed * (1 + 1e-12):
             return after
     return across(velocity, normal)

@@ -6,9 +6,9 @@ import numpy as np
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.jit import inline
-from erosion_cfd.particles.chance import normals, uniform
 from erosion_cfd.particles.motion import relaxation_time
-from erosion_cfd.particles.records import SIZE_POINTS, Record
+from erosion_cfd.particles.rng import normals, uniform
+from erosion_cfd.particles.structs import SIZE_POINTS, Struct
 from erosion_cfd.particles.walk import above_wall
 from erosion_cfd.vectors import Vector, across, dot, get, minus, plus, put, size, times
 
@@ -23,29 +23,29 @@ _TRIES = 100
 
 
 @inline
-def release(model: Record, cells: Array, ports: Array, grain: Record) -> None:
+def release(model: Struct, cells: Array, inlet: Array, grain: Struct) -> None:
     """Choose a size and a place in the inlet. Every grain stands for the same mass of sand."""
     grain.diameter = model.sizes[np.uint32(uniform(grain) * SIZE_POINTS)]
     for _ in range(_TRIES):
-        share, low, high = uniform(grain), 0, len(ports) - 1
+        share, low, high = uniform(grain), 0, len(inlet) - 1
         while low < high:
             middle = (low + high) // 2
-            low, high = (middle + 1, high) if ports[middle].share < share else (low, middle)
-        port = ports[low]
+            low, high = (middle + 1, high) if inlet[middle].share < share else (low, middle)
+        triangle = inlet[low]
         outward, sideways = math.sqrt(uniform(grain)), uniform(grain)
-        first, second, third = get(port.corners[0]), get(port.corners[1]), get(port.corners[2])
+        first, second, third = get(triangle.corners[0]), get(triangle.corners[1]), get(triangle.corners[2])
         position = plus(first, outward, minus(plus(second, sideways, minus(third, second)), first))
         put(grain.position, position)
-        grain.cell = port.cell
-        if above_wall(cells[port.cell], position)[0] >= 0.5 * grain.diameter:
+        grain.cell = triangle.cell
+        if above_wall(cells[triangle.cell], position)[0] >= 0.5 * grain.diameter:
             break
-    put(grain.eddy, normals(model, grain))
+    put(grain.fluctuation, normals(model, grain))
     put(grain.slip, (0.0, 0.0, 0.0))
     grain.aloft, grain.sliding = True, False
 
 
 @inline
-def launch(model: Record, grain: Record, fluid: Vector, lead_in: bool) -> None:
+def launch(model: Struct, grain: Struct, fluid: Vector, lead_in: bool) -> None:
     """Give a released grain its velocity, and the length of straight pipe in which it finds its equilibrium."""
     axis, weight = get(model.axis), get(model.weight)
     relaxation = relaxation_time(model, grain.diameter, 0.0)

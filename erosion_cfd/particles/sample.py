@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from erosion_cfd.arrays import Array
-from erosion_cfd.particles.records import HIT, HITS_PER_GRAIN
+from erosion_cfd.particles.structs import HIT, HITS_PER_GRAIN
 
 MOST_KEPT = 1_000_000
 

@@ -1,7 +1,7 @@
 """What tracking needs of a case, and what can be said of the sand before it is tracked."""
 
 import math
-from typing import Any
+from typing import TypedDict
 
 from erosion_cfd.case.model import Case
 from erosion_cfd.case.sand import Sand
@@ -10,7 +10,8 @@ from erosion_cfd.case.stream import Stream, stream_of
 from erosion_cfd.constants import GRAVITY
 from erosion_cfd.mesh.settings import inlet_bore, throat_area
 from erosion_cfd.particles.drag import settling_speed
-from erosion_cfd.particles.records import SIZE_POINTS
+from erosion_cfd.particles.impacts import TrackingSettings
+from erosion_cfd.particles.structs import SIZE_POINTS
 from erosion_cfd.problems import InputError, Notice
 
 ROUGHNESS_ANGLE = math.radians(5.3)
@@ -22,40 +23,50 @@ _COARSE, _BLOCKING = 0.1, 0.5
 """Grain size over the narrowest passage."""
 
 
+class SandPreview(TypedDict):
+    """The entries of summary.json's `particles` that need no tracking."""
+
+    median_diameter_m: float
+    settling_velocity_m_s: float
+    stokes_number: float
+    volume_fraction: float
+    mass_loading: float
+
+
 def sand_of(case: Case) -> Sand:
     if case.sand is None:
         raise InputError("sand: is missing. Add the section with `diameter` and `rate`, or stop at the flow.")
     return case.sand
 
 
-def tracking_settings(case: Case) -> dict[str, Any]:
+def tracking_settings(case: Case) -> TrackingSettings:
     sand, tracking = sand_of(case), case.tracking
     rebound = tracking.rebound or ("rough-wall" if tracking.restitution is None else "constant")
     restitution = RESTITUTION if tracking.restitution is None else tracking.restitution
     roughness = ROUGHNESS_ANGLE if rebound == "rough-wall" else 0.0
-    sizes = [max(sand.size_below((i + 0.5) / SIZE_POINTS), SMALLEST) for i in range(SIZE_POINTS)]
+    sizes = tuple(max(sand.size_below((i + 0.5) / SIZE_POINTS), SMALLEST) for i in range(SIZE_POINTS))
     _largest_share(case)
-    return {
-        "sizes": sizes if sizes[0] < sizes[-1] else sizes[:1],
-        "density": sand.density,
-        "sphericity": sand.sphericity,
-        "inlet_velocity": sand.inlet_velocity,
-        "gravity": list(case.geometry.gravity),
-        "particles": tracking.particles,
-        "seed": tracking.seed,
-        "step_scale": tracking.step_scale,
-        "rebound": rebound,
-        "restitution": restitution if rebound == "constant" else None,
-        "roughness_angle": roughness if tracking.roughness_angle is None else tracking.roughness_angle,
-    }
+    return TrackingSettings(
+        sizes=sizes if sizes[0] < sizes[-1] else sizes[:1],
+        density=sand.density,
+        sphericity=sand.sphericity,
+        inlet_velocity=sand.inlet_velocity,
+        gravity=case.geometry.gravity,
+        particles=tracking.particles,
+        seed=tracking.seed,
+        step_scale=tracking.step_scale,
+        rebound=rebound,
+        restitution=restitution if rebound == "constant" else None,
+        roughness_angle=roughness if tracking.roughness_angle is None else tracking.roughness_angle,
+    )
 
 
-def sand_preview(case: Case) -> tuple[dict[str, Any], list[Notice]]:
+def sand_preview(case: Case) -> tuple[SandPreview, list[Notice]]:
     """Derived numbers for `check`, and the doubts that need no tracking."""
     sand, stream = sand_of(case), stream_of(case, inlet_bore(case))
     fluid, diameter = stream.fluid, sand.median_diameter
     settling = settling_speed(diameter, sand.density, sand.sphericity, fluid.density, fluid.viscosity)
-    numbers = {
+    numbers: SandPreview = {
         "median_diameter_m": diameter,
         "settling_velocity_m_s": settling,
         "stokes_number": sand.density * diameter**2 / (18 * fluid.viscosity) * stream.velocity / stream.bore,
@@ -93,7 +104,7 @@ def _largest_share(case: Case) -> float:
 def _settling(case: Case, stream: Stream, settling: float) -> list[Notice]:
     """A rule of thumb. A weightless case is judged as a rising one, since its orientation may just be unknown."""
     gravity, carried = case.geometry.gravity, 2 * settling
-    if any(gravity[1:] if case.geometry.kind == "pipe" else gravity):
+    if any(gravity[1:] if case.geometry.is_plain_straight else gravity):
         # A liquid carries sand along a level pipe if its friction velocity, about a twentieth of the bulk velocity,
         # exceeds the settling speed, or else above Durand's limit. In a gas, grains bounce along much sooner.
         durand = math.sqrt(2 * GRAVITY * stream.bore * abs(sand_of(case).density / stream.fluid.density - 1))

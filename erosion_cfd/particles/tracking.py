@@ -13,12 +13,12 @@ from erosion_cfd.arrays import Array
 from erosion_cfd.flow.field import FlowField
 from erosion_cfd.mesh.cells import unit
 from erosion_cfd.mesh.grid import Grid
-from erosion_cfd.particles import records
+from erosion_cfd.particles import structs
 from erosion_cfd.particles.domain import Domain, build_domain
 from erosion_cfd.particles.drag import drag_factor
-from erosion_cfd.particles.impacts import Impacts
-from erosion_cfd.particles.records import GRAIN, HIT, HITS_PER_GRAIN, MODEL, Record
+from erosion_cfd.particles.impacts import Impacts, TrackingSettings, TrackingSummary
 from erosion_cfd.particles.sample import Sample, label
+from erosion_cfd.particles.structs import GRAIN, HIT, HITS_PER_GRAIN, MODEL, Struct
 from erosion_cfd.particles.trajectory import follow
 from erosion_cfd.particles.walk import measure_passages
 from erosion_cfd.problems import Notice
@@ -34,32 +34,32 @@ _TRACKS, _TRACK_POINTS = 200, 1500
 _MOST_STEPS, _PATIENCE = 15_000, 32
 _FLUSHES = 50
 """A grain is given up after the time in which the flow renews the whole volume this often."""
-_REBOUNDS = {"constant": records.CONSTANT, "grant-tabakoff-stochastic": records.STOCHASTIC}
+_REBOUNDS = {"constant": structs.CONSTANT, "grant-tabakoff-stochastic": structs.STOCHASTIC}
 _FATES = ("flying", "escaped", "returned", "deposited", "unfinished", "lost")
 
 
 def track_sand(
     grid: Grid,
     flow: FlowField,
-    settings: dict[str, Any],
+    settings: TrackingSettings,
     enough: Callable[[Impacts], bool] | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> Impacts:
-    """Track `settings["particles"]` grains or, where that is None, more and more until `enough` is content.
+    """Track `settings.particles` grains or, where that is None, more and more until `enough` is content.
 
     `progress` is told how many have been tracked. The result does not depend on the number of threads.
     """
     domain, model = build_domain(grid, flow), make_model(grid, flow, settings)
-    fixed = _draw_tracks(model, domain, min(_TRACKS, settings["particles"] or _TRACKS))
+    fixed = _draw_tracks(model, domain, min(_TRACKS, settings.particles or _TRACKS))
     fixed |= {"passage": _passages(grid, domain, model.bore), "mesh_hash": grid.mesh_hash, "settings": settings}
     sample, tally = Sample(), Counter[str]()
-    goal = settings["particles"] or FIRST_ROUND
+    goal = settings.particles or FIRST_ROUND
 
     def block(first: int) -> tuple[Array, Array]:
         return follow_grains(model, domain, first, min(_BLOCK, goal - first))
 
     def out_of_time() -> bool:
-        return not settings["particles"] and tally["steps"] * min(model.step_scale, 1) > MOST_WORK
+        return not settings.particles and tally["steps"] * min(model.step_scale, 1) > MOST_WORK
 
     with ThreadPoolExecutor(numba.get_num_threads()) as pool:
         while True:
@@ -71,51 +71,51 @@ def track_sand(
                         progress(tally["tracked"])
                     if out_of_time():
                         break
-            summary = _summary(tally) | {"rebound": settings["rebound"]}
+            summary = _summary(tally, settings.rebound)
             impacts = Impacts(**sample.columns(tally["tracked"]), **fixed, summary=summary, notices=_notices(tally))
-            if settings["particles"] or goal == MOST_PARTICLES or out_of_time() or not enough or enough(impacts):
+            if settings.particles or goal == MOST_PARTICLES or out_of_time() or not enough or enough(impacts):
                 return impacts
             goal = min(MOST_PARTICLES, int(round(1.4 * goal, -4)))
 
 
-def follow_grains(model: Record, domain: Domain, first: int, count: int) -> tuple[Array, Array]:
+def follow_grains(model: Struct, domain: Domain, first: int, count: int) -> tuple[Array, Array]:
     """The final state of these grains, and their impacts."""
     grains, hits = np.zeros(count, GRAIN), np.empty(count * HITS_PER_GRAIN, HIT)
     follow(model, *domain, first, grains, hits, np.empty((count, 0, 4)))
     return grains, label(first, grains, hits)
 
 
-def make_model(grid: Grid, flow: FlowField, settings: dict[str, Any]) -> Record:
+def make_model(grid: Grid, flow: FlowField, settings: TrackingSettings) -> Struct:
     """All that is the same for every grain."""
-    model: Record = np.zeros(1, MODEL).view(np.recarray)[0]
-    density, viscosity = flow.settings["density"], flow.settings["viscosity"]
-    with_added_mass = settings["density"] + density / 2
+    model: Struct = np.zeros(1, MODEL)[0]
+    density, viscosity = flow.settings.density, flow.settings.viscosity
+    with_added_mass = settings.density + density / 2
     model.viscosity = viscosity / density
     model.inertia = with_added_mass / (18 * viscosity)
-    model.weight = (settings["density"] - density) / with_added_mass * np.array(settings["gravity"])
+    model.weight = (settings.density - density) / with_added_mass * np.array(settings.gravity)
     model.carried = 1.5 * density / with_added_mass
-    model.drag = drag_factor((records.DRAG_STEP * np.arange(records.DRAG_POINTS)) ** 4, settings["sphericity"])
-    model.sizes = settings["sizes"]
+    model.drag = drag_factor((structs.DRAG_STEP * np.arange(structs.DRAG_POINTS)) ** 4, settings.sphericity)
+    model.sizes = settings.sizes
 
     inlet = grid.face_area[grid.inlet]
     length = grid.volume.sum() / np.linalg.norm(inlet, axis=1).sum()
-    model.speed, model.bore, model.axis = flow.settings["velocity"], flow.settings["bore"], -unit(inlet.sum(axis=0))
-    model.inlet_speed = -1 if settings["inlet_velocity"] is None else settings["inlet_velocity"]
-    model.step_scale = settings["step_scale"]
+    model.speed, model.bore, model.axis = flow.settings.velocity, flow.settings.bore, -unit(inlet.sum(axis=0))
+    model.inlet_speed = -1 if settings.inlet_velocity is None else settings.inlet_velocity
+    model.step_scale = settings.step_scale
     model.most_steps = (_MOST_STEPS + 100 * length / model.bore) / model.step_scale
     model.patience = _PATIENCE / model.step_scale
     model.longest_time = _FLUSHES * length / model.speed
     model.track_spacing = max(model.bore / 20, 3 * length / _TRACK_POINTS)
 
-    model.rebound = _REBOUNDS.get(settings["rebound"], records.MEAN)
-    model.restitution, model.roughness = settings["restitution"] or 0, settings["roughness_angle"]
-    model.seed = settings["seed"]
-    normal = ndtri((np.arange(records.NORMAL_POINTS) + 0.5) / records.NORMAL_POINTS)
+    model.rebound = _REBOUNDS.get(settings.rebound, structs.MEAN)
+    model.restitution, model.roughness = settings.restitution or 0, settings.roughness_angle
+    model.seed = settings.seed
+    normal = ndtri((np.arange(structs.NORMAL_POINTS) + 0.5) / structs.NORMAL_POINTS)
     model.normal = normal / normal.std()
     return model
 
 
-def _draw_tracks(model: Record, domain: Domain, count: int) -> dict[str, Any]:
+def _draw_tracks(model: Struct, domain: Domain, count: int) -> dict[str, Any]:
     grains, tracks = np.zeros(count, GRAIN), np.full((count, _TRACK_POINTS, 4), np.nan)
     follow(model, *domain, 0, grains, np.empty(count * HITS_PER_GRAIN, HIT), tracks)
     drawn = np.isfinite(tracks).all(axis=2)
@@ -138,21 +138,24 @@ def _passages(grid: Grid, domain: Domain, bore: float) -> Array:
 
 def _count(grains: Array, bore: float) -> dict[str, int]:
     fates = dict(zip(_FATES, np.bincount(grains["fate"], minlength=len(_FATES)).tolist(), strict=True))
-    creeping = (grains["crept"] > 2 * bore) & (grains["fate"] != records.DEPOSITED)
+    creeping = (grains["crept"] > 2 * bore) & (grains["fate"] != structs.DEPOSITED)
     totals = {name: int(grains[name].sum()) for name in ("steps", "impacts")}
     return {"tracked": len(grains), "creeping": int(creeping.sum()), **fates, **totals}
 
 
-def _summary(tally: Counter[str]) -> dict[str, Any]:
+def _summary(tally: Counter[str], rebound: str) -> TrackingSummary:
     tracked = tally["tracked"]
     return {
         "tracked": tracked,
         "escaped": tally["escaped"] + tally["returned"],
-        **{fate: tally[fate] for fate in ("deposited", "unfinished", "lost")},
+        "deposited": tally["deposited"],
+        "unfinished": tally["unfinished"],
+        "lost": tally["lost"],
         "deposited_share": tally["deposited"] / tracked,
         "creeping_share": tally["creeping"] / tracked,
         "impacts_per_particle": tally["impacts"] / tracked,
         "steps_per_particle": tally["steps"] / tracked,
+        "rebound": rebound,
     }
 
 

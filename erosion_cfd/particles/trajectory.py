@@ -4,13 +4,13 @@ import numpy as np
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.jit import inline, serial
-from erosion_cfd.particles import records
-from erosion_cfd.particles.chance import scramble
+from erosion_cfd.particles import structs
 from erosion_cfd.particles.contact import rubbed, strike
 from erosion_cfd.particles.fluid import Surroundings, mean_velocity, surroundings, turbulent_velocity
 from erosion_cfd.particles.motion import body_force, cushioned, flown, plan_flight, time_step
-from erosion_cfd.particles.records import FLYING, HITS_PER_GRAIN, INLET, OUTLET, WALL, Record
 from erosion_cfd.particles.release import launch, release
+from erosion_cfd.particles.rng import mix64
+from erosion_cfd.particles.structs import FLYING, HITS_PER_GRAIN, INLET, OUTLET, WALL, Struct
 from erosion_cfd.particles.walk import above_wall, bent, is_aloft, walk
 from erosion_cfd.vectors import Vector, dot, get, minus, plus, put, size, times, unit
 
@@ -24,7 +24,7 @@ _STRETCH = 1000
 
 @serial
 def follow(
-    model: Record, cells: Array, nodes: Array, ports: Array, first: int, grains: Array, hits: Array, tracks: Array
+    model: Struct, cells: Array, nodes: Array, inlet: Array, first: int, grains: Array, hits: Array, tracks: Array
 ) -> None:
     """Follow the grains numbered from `first`. `grains` starts as zeros, and `hits` has HITS_PER_GRAIN slots for each.
 
@@ -34,14 +34,14 @@ def follow(
     each cell is fetched from memory once and not once per grain.
     """
     for i in range(len(grains)):
-        grains[i].random = scramble(scramble(model.seed) + np.uint64(first + i))
+        grains[i].random = mix64(mix64(model.seed) + np.uint64(first + i))
         grains[i].first_hit, grains[i].waiting = i * HITS_PER_GRAIN, True
     for end in range(_STRETCH, len(cells) + _STRETCH, _STRETCH):
         for i in range(len(grains)):
             grain = grains[i]
             while grain.fate == FLYING and grain.cell < end:
                 if grain.waiting:
-                    release(model, cells, ports, grain)
+                    release(model, cells, inlet, grain)
                 around = surroundings(model, cells[grain.cell], nodes, grain)
                 if grain.waiting:
                     launch(model, grain, around.velocity, grain.steps == 0)
@@ -54,7 +54,7 @@ def follow(
 
 
 @inline
-def _step(model: Record, cells: Array, grain: Record, hits: Array, around: Surroundings) -> None:
+def _step(model: Struct, cells: Array, grain: Struct, hits: Array, around: Surroundings) -> None:
     """Fly for one time step, or until an impact."""
     grain.steps += 1
     impacts = grain.impacts
@@ -76,7 +76,7 @@ def _step(model: Record, cells: Array, grain: Record, hits: Array, around: Surro
         done, met, normal = _move(model, cells, grain, path, radius)
         if met > WALL:
             if grain.lead_in <= 0 and met in (INLET, OUTLET):
-                grain.fate = records.ESCAPED if met == OUTLET else records.RETURNED
+                grain.fate = structs.ESCAPED if met == OUTLET else structs.RETURNED
             break
         cell, position = cells[grain.cell], get(grain.position)
         arriving = velocity if grain.sliding else flown(flight, done * step)[1]
@@ -99,7 +99,7 @@ def _step(model: Record, cells: Array, grain: Record, hits: Array, around: Surro
 
 
 @inline
-def _move(model: Record, cells: Array, grain: Record, path: Vector, radius: float) -> tuple[float, int, Vector]:
+def _move(model: Struct, cells: Array, grain: Struct, path: Vector, radius: float) -> tuple[float, int, Vector]:
     """During its lead-in a grain moves only across the inlet, which so stands for a straight pipe of any length."""
     ahead = dot(path, get(model.axis)) if grain.lead_in > 0 else 0.0
     done, met, normal = walk(cells, grain, plus(path, -ahead, get(model.axis)), radius)
@@ -108,7 +108,7 @@ def _move(model: Record, cells: Array, grain: Record, path: Vector, radius: floa
 
 
 @inline
-def _slide(cell: Record, grain: Record, path: Vector, velocity: Vector, normal: Vector) -> tuple[Vector, Vector]:
+def _slide(cell: Struct, grain: Struct, path: Vector, velocity: Vector, normal: Vector) -> tuple[Vector, Vector]:
     """The rest of a step's path and its final velocity, for a grain that stays on the wall."""
     turn = bent(cell, rubbed(path, normal))
     if grain.sliding or dot(normal, get(cell.normal)) < 0.8:  # a second wall, whose shape this cell does not know
@@ -119,7 +119,7 @@ def _slide(cell: Record, grain: Record, path: Vector, velocity: Vector, normal: 
 
 
 @inline
-def _judge(model: Record, cell: Record, grain: Record) -> None:
+def _judge(model: Struct, cell: Struct, grain: Struct) -> None:
     """End a trajectory that has come to rest, has gone on too long or has gone wrong."""
     stopped = grain.steps >= grain.next_check and _has_stopped(model, grain)
     if stopped and grain.lead_in > 0:  # it would build a bed in the imagined pipe until sand moved on, so start afresh
@@ -129,20 +129,20 @@ def _judge(model: Record, cell: Record, grain: Record) -> None:
         grain.lead_in = 0.0
     offset = minus(get(grain.position), get(cell.centre))
     if not dot(offset, offset) < 9 * cell.reach * cell.reach:
-        grain.fate = records.LOST
+        grain.fate = structs.LOST
     elif grain.fate == FLYING and stopped:
-        grain.fate = records.DEPOSITED
+        grain.fate = structs.DEPOSITED
     elif grain.fate == FLYING and grain.lead_in <= 0 and _overdue(model, grain):
-        grain.fate = records.UNFINISHED if grain.aloft else records.DEPOSITED
+        grain.fate = structs.UNFINISHED if grain.aloft else structs.DEPOSITED
 
 
 @inline
-def _overdue(model: Record, grain: Record) -> bool:
+def _overdue(model: Struct, grain: Struct) -> bool:
     return grain.steps > model.most_steps or grain.age > model.longest_time
 
 
 @inline
-def _has_stopped(model: Record, grain: Record) -> bool:
+def _has_stopped(model: Struct, grain: Struct) -> bool:
     """Whether it is on the wall and has got nowhere since it was last asked."""
     position = plus(get(grain.position), -max(grain.lead_in, 0.0), get(model.axis))
     headway, time = size(minus(position, get(grain.seen_at))), grain.unseen
@@ -152,7 +152,7 @@ def _has_stopped(model: Record, grain: Record) -> bool:
 
 
 @serial
-def _draw(model: Record, grain: Record, track: Array) -> None:
+def _draw(model: Struct, grain: Struct, track: Array) -> None:
     if grain.lead_in > 0 or grain.drawn == len(track):
         return
     position = get(grain.position)

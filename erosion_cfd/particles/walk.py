@@ -10,11 +10,11 @@ import numpy as np
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.jit import inline, serial
-from erosion_cfd.particles.records import WALL, Record
-from erosion_cfd.vectors import Vector, dot, get, minus, plus, put, size, unit
+from erosion_cfd.particles.structs import WALL, Struct
+from erosion_cfd.vectors import Vector, dot, get, minus, plus, put, row, size, unit
 
 CLEAR = 0
-"""What `walk` met, when it is none of the boundaries in `records`."""
+"""What `walk` met, when it is none of the boundaries in `structs`."""
 
 _STALLED = 12
 """So many crossings without headway mean that the line runs along an edge, and is being handed round it."""
@@ -23,7 +23,7 @@ _WHOLE_PATH = np.float32(1).view(np.int32)
 
 
 @inline
-def bent(cell: Record, r: Vector) -> Vector:
+def bent(cell: Struct, r: Vector) -> Vector:
     """The wall's curvature times a vector."""
     k = cell.curvature
     return (
@@ -34,7 +34,7 @@ def bent(cell: Record, r: Vector) -> Vector:
 
 
 @inline
-def above_wall(cell: Record, position: Vector) -> tuple[float, Vector]:
+def above_wall(cell: Struct, position: Vector) -> tuple[float, Vector]:
     """The height above the smooth wall, and its gradient, which is close to a unit vector."""
     r, normal = minus(position, get(cell.centre)), get(cell.normal)
     turn = bent(cell, r)
@@ -42,12 +42,12 @@ def above_wall(cell: Record, position: Vector) -> tuple[float, Vector]:
 
 
 @inline
-def face_slope(cell: Record, j: int) -> Vector:
-    return cell.slope[j, 0] + 0.0, cell.slope[j, 1] + 0.0, cell.slope[j, 2] + 0.0
+def face_slope(cell: Struct, j: int) -> Vector:
+    return row(cell.slope, j, 0)
 
 
 @inline
-def is_aloft(cell: Record, position: Vector, diameter: float) -> bool:
+def is_aloft(cell: Struct, position: Vector, diameter: float) -> bool:
     """Whether a grain is its own radius clear of the smooth wall, and of any other wall of a cell in a corner."""
     r = minus(position, get(cell.centre))
     for j in range(6):
@@ -59,7 +59,7 @@ def is_aloft(cell: Record, position: Vector, diameter: float) -> bool:
 
 
 @inline
-def _contact(cell: Record, position: Vector, path: Vector, radius: float) -> float:
+def _contact(cell: Struct, position: Vector, path: Vector, radius: float) -> float:
     """The share of the path after which a grain first presses on the smooth wall, or infinity."""
     height, normal = above_wall(cell, position)
     gap, rise, droop = max(height - radius, 0.0), dot(normal, path), dot(path, bent(cell, path))
@@ -72,7 +72,7 @@ def _contact(cell: Record, position: Vector, path: Vector, radius: float) -> flo
 
 
 @inline
-def _exit(cell: Record, r: Vector, path: Vector, behind: float) -> tuple[float, int]:
+def _exit(cell: Struct, r: Vector, path: Vector, behind: float) -> tuple[float, int]:
     """The share of the path, at most 1, after which it leaves the cell, and through which face.
 
     Inner faces that it has passed by the share `behind` are ignored. This is the tracker's innermost loop, and which
@@ -93,7 +93,7 @@ def _exit(cell: Record, r: Vector, path: Vector, behind: float) -> tuple[float, 
 
 
 @serial
-def walk(cells: Array, grain: Record, path: Vector, radius: float) -> tuple[float, int, Vector]:
+def walk(cells: Array, grain: Struct, path: Vector, radius: float) -> tuple[float, int, Vector]:
     """Move the grain, and return the share of the path done, what it met, and the wall's normal there.
 
     It meets the smooth wall one radius from it. With an infinitely negative radius only the mesh's faces stop it.
@@ -124,7 +124,7 @@ def walk(cells: Array, grain: Record, path: Vector, radius: float) -> tuple[floa
 
 
 @serial
-def measure_passages(cells: Array, grain: Record, owners: Array, starts: Array, paths: Array, share: Array) -> None:
+def measure_passages(cells: Array, grain: Struct, owners: Array, starts: Array, paths: Array, share: Array) -> None:
     """The share of each path, from a point in a cell, that is free of walls; infinite if it meets none."""
     for i in range(len(share)):
         put(grain.position, get(starts[i]))

@@ -12,7 +12,7 @@ from erosion_cfd.problems import InputError
 Values = Any
 """A number, or an array of numbers that broadcasts against the other arguments."""
 
-Model = Callable[..., Values]
+Formula = Callable[..., Values]
 
 
 def refuse(name: str, wrong: Values, rule: str) -> None:
@@ -35,10 +35,10 @@ def _numbers(name: str, value: Values, may_be_zero: bool) -> Values:
     return array if array.ndim else float(array)
 
 
-def checked(*may_be_zero: str) -> Callable[[Model], Model]:
+def checked(*may_be_zero: str) -> Callable[[Formula], Formula]:
     """Make a model refuse, by name, any argument that is not finite and positive. Scalars then give a float."""
 
-    def decorate(model: Model) -> Model:
+    def decorate(model: Formula) -> Formula:
         @wraps(model)
         def call(**arguments: Values) -> Values:
             result = model(**{name: _numbers(name, value, name in may_be_zero) for name, value in arguments.items()})

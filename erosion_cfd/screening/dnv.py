@@ -9,7 +9,9 @@ import math
 
 import numpy as np
 
-from erosion_cfd.case.materials import LAW_CONSTANTS, MATERIALS
+from erosion_cfd.case.forms import disc
+from erosion_cfd.case.laws import IMPACT_LAWS
+from erosion_cfd.case.materials import MATERIALS
 from erosion_cfd.constants import MM_PER_YEAR
 from erosion_cfd.erosion.laws import dnv_angle
 from erosion_cfd.screening.arguments import Values, checked, refuse
@@ -17,16 +19,12 @@ from erosion_cfd.screening.arguments import Values, checked, refuse
 _DENSE_GRAIN = 40.0  # the ratio of grain to fluid density at which the tee model changes form
 
 
-def _circle(diameter: Values) -> Values:
-    return math.pi / 4 * diameter**2
-
-
 def _volume_per_kg(
     speed: Values,
     angle: Values | None,
     wall_density: Values = MATERIALS["carbon-steel"].density,
-    constant: Values = LAW_CONSTANTS["dnv"]["K"],
-    exponent: Values = LAW_CONSTANTS["dnv"]["n"],
+    constant: Values = IMPACT_LAWS["dnv"].constants["K"],
+    exponent: Values = IMPACT_LAWS["dnv"].constants["n"],
     brittle: bool = False,
 ) -> Values:
     """K V^n F(angle) / ρ. Without an angle, F is taken at its greatest, which is 1."""
@@ -86,13 +84,13 @@ def bend(
         grain=grain,
         grain_density=grain_density,
     )
-    return 2.5 * size * geometry_factor * _volume_per_kg(velocity, angle, **wall) * np.sin(angle) / _circle(bore)
+    return 2.5 * size * geometry_factor * _volume_per_kg(velocity, angle, **wall) * np.sin(angle) / disc(bore)
 
 
 @checked()
 def gallery_speed(*, velocity: Values, bore: Values, gap: Values, height: Values) -> Values:
     """The impact speed, m/s, in a choke's gallery: three quarters of the flow over twice its section."""
-    return 0.75 * velocity * _circle(bore) / (2 * height * gap)
+    return 0.75 * velocity * disc(bore) / (2 * height * gap)
 
 
 @checked()
@@ -129,7 +127,7 @@ def blind_tee(
     coarse = -0.3 * (1 - 1.01 ** np.clip(_DENSE_GRAIN - ratio, -5000, 0))
     size = relative ** np.where(relative < 1, 19 / np.log(reynolds), coarse)
     factor = np.where(dense, 1, 3 / ratio**0.3)
-    return factor * size * geometry_factor * _volume_per_kg(velocity, None, **wall) / _circle(bore)
+    return factor * size * geometry_factor * _volume_per_kg(velocity, None, **wall) / disc(bore)
 
 
 @checked("velocity")
@@ -147,7 +145,7 @@ def reducer(
     """A contraction of half-`angle` α: C2 GF K V^n F(α) sin α / (ρ A), with the outlet's V and the inlet's A."""
     refuse("outlet_bore", outlet_bore >= bore, "smaller than the bore, as the model is for a contraction")
     loss = _volume_per_kg(velocity * (bore / outlet_bore) ** 2, angle, **wall)
-    return _cushion(grain, density) * geometry_factor * loss * np.sin(angle) / _circle(bore)
+    return _cushion(grain, density) * geometry_factor * loss * np.sin(angle) / disc(bore)
 
 
 @checked("velocity")
@@ -155,7 +153,7 @@ def weld_face(
     *, velocity: Values, bore: Values, density: Values, grain: Values, angle: Values = math.pi / 3, **wall: Values
 ) -> Values:
     """The side of a weld that faces the flow: C2 K V^n F(α) sin α / (ρ A). It wears the bead, not the wall."""
-    return _cushion(grain, density) * _volume_per_kg(velocity, angle, **wall) * np.sin(angle) / _circle(bore)
+    return _cushion(grain, density) * _volume_per_kg(velocity, angle, **wall) * np.sin(angle) / disc(bore)
 
 
 @checked("velocity", "height")

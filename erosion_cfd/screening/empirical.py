@@ -3,13 +3,8 @@
 Arguments are in SI. The erosion models return metres of wall lost per kilogram of sand.
 """
 
-from erosion_cfd.constants import MM_PER_YEAR
+from erosion_cfd.constants import DAY, FOOT, INCH, MM_PER_YEAR, POUND
 from erosion_cfd.screening.arguments import Values, checked
-
-INCH = 0.0254
-_FOOT = 12 * INCH
-_POUND = 0.45359237
-_DAY = 86400.0
 
 SALAMA_ELBOW, SALAMA_TEE, SALAMA_DRY_TEE = 5.5, 68.0, 1379.0
 """Salama's geometry constants for an elbow, a plugged tee, and a plugged tee in dry gas."""
@@ -22,7 +17,7 @@ def erosional_velocity(*, density: Values, c_factor: Values = 100.0) -> Values:
     >>> round(erosional_velocity(density=1000.0), 4)
     3.8577
     """
-    return c_factor * _FOOT / (density * _FOOT**3 / _POUND) ** 0.5
+    return c_factor * FOOT / (density * FOOT**3 / POUND) ** 0.5
 
 
 @checked("velocity")
@@ -32,8 +27,8 @@ def salama_venkatesh(*, velocity: Values, bore: Values) -> Values:
     W is in barrels of 945 lb a month, V in ft/s, D in inches, and the hardness P is 1.55e5 psi.
     Tested with air at 50 to 100 ft/s in a 2 inch elbow.
     """
-    mils_per_year = 1.86e5 / 1.55e5 * (velocity / _FOOT) ** 2 / (bore / INCH) ** 2
-    return mils_per_year * (INCH / 1000) / (12 * 945 * _POUND)
+    mils_per_year = 1.86e5 / 1.55e5 * (velocity / FOOT) ** 2 / (bore / INCH) ** 2
+    return mils_per_year * (INCH / 1000) / (12 * 945 * POUND)
 
 
 @checked("velocity")
@@ -45,4 +40,4 @@ def salama(
     Tested at 7.5 to 222 m/s, 1.2 to 1100 kg/m³, 150 to 300 µm and bores of 26.5 to 52.5 mm.
     """
     mm_per_year = velocity**2 * (grain * 1e6) / (constant * (bore * 1e3) ** 2 * density)
-    return mm_per_year * MM_PER_YEAR * _DAY
+    return mm_per_year * MM_PER_YEAR * DAY

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from erosion_cfd.case.fittings import Bend, Contraction, Fitting, Gallery, PluggedTee, StraightRun
 from erosion_cfd.case.section import nearest
-from erosion_cfd.mesh.sizing import LAMINAR_BELOW
+from erosion_cfd.constants import LAMINAR_BELOW
 from erosion_cfd.problems import InputError
 from erosion_cfd.screening import dnv, empirical, stagnation
 from erosion_cfd.screening.duty import Duty, outside
@@ -28,22 +29,17 @@ class Wear(NamedTuple):
     """The wall region that wears; None where the loss does not thin the wall."""
 
 
-def _shape(duty: Duty) -> str:
-    """The component as the models know it; `bend` also stands for a route's tightest."""
-    geometry: Any = duty.case.geometry
-    if geometry.kind == "choke":
-        return str(geometry.style)
-    if geometry.kind == "reducer" and geometry.outlet_bore > geometry.bore:
-        return "expansion"
-    if geometry.kind == "route":
-        return "bend" if any(segment.bend for segment in geometry.segments) else "pipe"
-    return "bend" if geometry.kind == "elbow" else str(geometry.kind)
+def _fitting(duty: Duty) -> Any:
+    return duty.case.geometry.fitting
+
+
+def _is_tee(duty: Duty) -> bool:
+    return isinstance(_fitting(duty), PluggedTee)
 
 
 def _radius_ratio(duty: Duty) -> float:
-    geometry: Any = duty.case.geometry
-    bends = [part.radius for part in geometry.segments if part.bend] if geometry.kind == "route" else []
-    return float(min(bends or [getattr(geometry, "bend_radius", 1.5 * geometry.bore)]) / geometry.bore)
+    """A tee counts as a long-radius elbow."""
+    return getattr(_fitting(duty), "radius_ratio", 1.5)
 
 
 def _sand(duty: Duty) -> Any:
@@ -70,11 +66,11 @@ def _not_steel(duty: Duty, steels: tuple[str, ...] = _STEELS) -> list[str]:
     return [] if material in steels else [f"{material} (tested {'steel' if steels is _STEELS else steels[0]})"]
 
 
-def _not_square(duty: Duty) -> list[str]:
-    geometry: Any = duty.case.geometry
-    if geometry.kind == "route":
-        return ["a route (tested one bend; the tightest is taken)"]
-    return outside("bend angle", math.degrees(geometry.angle), 90, 90, " deg") if geometry.kind == "elbow" else []
+def _unlike(duty: Duty) -> list[str]:
+    """How the shape differs from the fitting that it is taken for. The bends that were tested are square."""
+    fitting = _fitting(duty)
+    angle = outside("bend angle", math.degrees(fitting.angle), 90, 90, " deg") if isinstance(fitting, Bend) else []
+    return [*angle, *fitting.unlike]
 
 
 def _dnv_range(duty: Duty) -> list[str]:
@@ -95,46 +91,64 @@ def _dnv_range(duty: Duty) -> list[str]:
     return found + ["laminar flow (tested turbulent)"] * (stream.reynolds < LAMINAR_BELOW)
 
 
-def _gallery(duty: Duty) -> dict[str, float]:
-    geometry: Any = duty.case.geometry
-    return {"radius": geometry.cage.gallery_bore / 2, "gap": geometry.cage.gap, "height": geometry.cage.gallery_height}
+def _as_bend(duty: Duty) -> dict[str, float] | None:
+    """The flow in the bend that DNV's model sees, if it sees one."""
+    fitting, flow = _fitting(duty), duty.flow
+    if isinstance(fitting, Gallery):
+        speed = dnv.gallery_speed(velocity=flow["velocity"], bore=flow["bore"], gap=fitting.gap, height=fitting.height)
+        return flow | {"velocity": speed, "bore": fitting.gap, "radius_ratio": fitting.radius / fitting.gap}
+    return flow | {"radius_ratio": fitting.radius_ratio} if isinstance(fitting, Bend) else None
 
 
 def collapsed_size_factor(duty: Duty) -> float | None:
     """The size factor of DNV's bend model, if the case lies where it collapses."""
-    shape = _shape(duty)
-    if shape not in ("bend", "cage") or not duty.stream.fluid.is_gas:
+    if not duty.stream.fluid.is_gas or not (flow := _as_bend(duty)):
         return None
-    flow = duty.flow | {"radius_ratio": _radius_ratio(duty), "grain_density": _sand(duty).density}
-    if shape == "cage":
-        radius, gap, height = _gallery(duty).values()
-        speed = dnv.gallery_speed(velocity=flow["velocity"], bore=flow["bore"], gap=gap, height=height)
-        flow |= {"velocity": speed, "bore": gap, "radius_ratio": radius / gap}
+    flow["grain_density"] = _sand(duty).density
     size = dnv.size_factor(grain=_sand(duty).median_diameter, **flow)
     return size if size < 1 and dnv.inertia_term(**flow) < _COLLAPSE else None
 
 
+Loss = tuple[float, list[str]]
+"""Metres per kilogram, and how the case leaves the range of that one formula."""
+
+
+def _dnv_bend(duty: Duty, bend: Bend, wall: dict[str, Any]) -> Loss:
+    loss = dnv.bend(radius_ratio=bend.radius_ratio, **duty.flow, **_grains(duty), **wall)
+    return loss, outside("bend radius", bend.radius_ratio, 0.5, 50, " bores")
+
+
+def _dnv_gallery(duty: Duty, gallery: Gallery, wall: dict[str, Any]) -> Loss:
+    sizes = {"radius": gallery.radius, "gap": gallery.gap, "height": gallery.height}
+    return dnv.choke_gallery(**sizes, **duty.flow, **_grains(duty), **wall), []
+
+
+def _dnv_tee(duty: Duty, tee: PluggedTee, wall: dict[str, Any]) -> Loss:
+    return dnv.blind_tee(**duty.flow, **_grains(duty), **wall), []
+
+
+def _dnv_contraction(duty: Duty, cone: Contraction, wall: dict[str, Any]) -> Loss:
+    return dnv.reducer(outlet_bore=cone.outlet_bore, angle=cone.angle, **_open_flow(duty), **wall), []
+
+
+def _dnv_straight(duty: Duty, run: StraightRun, wall: dict[str, Any]) -> Loss:
+    return dnv.straight_pipe(velocity=duty.stream.velocity, bore=duty.stream.bore), _not_steel(duty)
+
+
+_DNV_FORMULAS: dict[type[Fitting], Callable[[Duty, Any, dict[str, Any]], Loss]] = {
+    Bend: _dnv_bend,
+    Gallery: _dnv_gallery,
+    PluggedTee: _dnv_tee,
+    Contraction: _dnv_contraction,
+    StraightRun: _dnv_straight,
+}
+
+
 def _dnv_component(duty: Duty) -> Wear:
-    geometry: Any = duty.case.geometry
-    shape, found = _shape(duty), _dnv_range(duty)
-    region = "bean" if shape == "bean" else "body"
-    shared = _wall(duty, region) | {"geometry_factor": duty.case.screening.geometry_factor}
-    if shape == "bend":
-        found += outside("bend radius", _radius_ratio(duty), 0.5, 50, " bores") + _not_square(duty)
-        loss = dnv.bend(radius_ratio=_radius_ratio(duty), **duty.flow, **_grains(duty), **shared)
-    elif shape == "cage":
-        loss = dnv.choke_gallery(**_gallery(duty), **duty.flow, **_grains(duty), **shared)
-    elif shape == "blind-tee":
-        loss = dnv.blind_tee(**duty.flow, **_grains(duty), **shared)
-    elif shape == "reducer":
-        loss = dnv.reducer(outlet_bore=geometry.outlet_bore, angle=geometry.angle, **_open_flow(duty), **shared)
-    elif shape == "bean":
-        found.append("a bean (tested reducers; its entry is taken as one)")
-        loss = dnv.reducer(outlet_bore=geometry.bean_bore, angle=geometry.inlet_angle, **_open_flow(duty), **shared)
-    else:
-        found += _not_steel(duty) + ["an expansion (its inlet is taken as straight pipe)"] * (shape == "expansion")
-        loss = dnv.straight_pipe(velocity=duty.stream.velocity, bore=duty.stream.bore)
-    return Wear(loss, found, region)
+    fitting = _fitting(duty)
+    wall = _wall(duty, fitting.region) | {"geometry_factor": duty.case.screening.geometry_factor}
+    loss, found = _DNV_FORMULAS[type(fitting)](duty, fitting, wall)
+    return Wear(loss, _dnv_range(duty) + found + _unlike(duty), fitting.region)
 
 
 def _dnv(duty: Duty) -> Wear:
@@ -170,14 +184,13 @@ def _small_bore(duty: Duty, largest_grain: float) -> list[str]:
     """The test loops behind Salama's and McLaury and Shirazi's models."""
     found = outside("bore", duty.stream.bore * 1e3, 26.5, 52.5, " mm")
     found += outside("grain", _sand(duty).median_diameter * 1e6, 150, largest_grain, " µm")
-    if _shape(duty) == "bend":
-        found += outside("bend radius", _radius_ratio(duty), 1.5, 5, " bores") + _not_square(duty)
-    return found + _not_steel(duty)
+    found += outside("bend radius", _radius_ratio(duty), 1.5, 5, " bores")
+    return found + _unlike(duty) + _not_steel(duty)
 
 
 def _salama(duty: Duty) -> Wear:
     tee = empirical.SALAMA_TEE if duty.liquid_velocity else empirical.SALAMA_DRY_TEE
-    loss = empirical.salama(constant=empirical.SALAMA_ELBOW if _shape(duty) == "bend" else tee, **_open_flow(duty))
+    loss = empirical.salama(constant=tee if _is_tee(duty) else empirical.SALAMA_ELBOW, **_open_flow(duty))
     found = outside("velocity", duty.stream.velocity, 7.5, 222, " m/s")
     found += outside("liquid velocity", duty.liquid_velocity, 0, 11.49, " m/s")
     found += outside("density", duty.stream.fluid.density, 1.2, 1100, " kg/m³")
@@ -192,11 +205,11 @@ def _salama_venkatesh(duty: Duty) -> Wear:
     if stream.liquid_share or stream.fluid.density > 2:
         found.append("a dense fluid (tested air)")
     loss = empirical.salama_venkatesh(velocity=stream.velocity, bore=stream.bore)
-    return Wear(loss, found + _not_square(duty) + _not_steel(duty))
+    return Wear(loss, found + _unlike(duty) + _not_steel(duty))
 
 
 def _cushioned(duty: Duty) -> dict[str, Any]:
-    return duty.flow | _grains(duty) | {"sharpness": _sand(duty).sharpness, "tee": _shape(duty) == "blind-tee"}
+    return duty.flow | _grains(duty) | {"sharpness": _sand(duty).sharpness, "tee": _is_tee(duty)}
 
 
 def _no_impact(loss: float) -> list[str]:
@@ -207,7 +220,7 @@ def _shirazi(duty: Duty) -> Wear:
     loss = stagnation.shirazi(**_cushioned(duty))
     found = outside("liquid velocity", duty.liquid_velocity, 0, 12.8, " m/s")
     found += outside("gas velocity", duty.gas_velocity, 0, 111, " m/s")
-    found += outside("bend radius", _radius_ratio(duty), 1.5, 3.25, " bores") + _not_square(duty)
+    found += outside("bend radius", _radius_ratio(duty), 1.5, 3.25, " bores") + _unlike(duty)
     if duty.liquid_velocity and duty.gas_velocity:
         found.append("two phases (tested one)")
     return Wear(loss, found + _not_steel(duty, ("carbon-steel",)) + _no_impact(loss))
@@ -228,27 +241,30 @@ def _mclaury_shirazi(duty: Duty) -> Wear | None:
 
 class _Model(NamedTuple):
     apply: Callable[[Duty], Wear | None]
-    shapes: tuple[str, ...]
+    fittings: tuple[type[Fitting], ...]
     needs: str = ""
     """Why `apply` may have no answer."""
 
 
-_TURNS = ("bend", "blind-tee")
-_PIPING = (*_TURNS, "pipe", "reducer", "expansion", "bean", "cage")
+_TURNS = (Bend, PluggedTee)
 MODELS = {
-    "dnv": _Model(_dnv, _PIPING),
-    UNCORRECTED: _Model(_dnv_full_size, ("bend", "cage"), "low-pressure gas"),
-    "dnv-weld": _Model(_dnv_weld, (*_PIPING, "cad", "mesh"), "screening.weld_height"),
-    "dnv-weld-face": _Model(_dnv_weld_face, (*_PIPING, "cad", "mesh"), "screening.weld_height"),
+    "dnv": _Model(_dnv, tuple(_DNV_FORMULAS)),
+    UNCORRECTED: _Model(_dnv_full_size, (Bend, Gallery), "low-pressure gas"),
+    "dnv-weld": _Model(_dnv_weld, (Fitting,), "screening.weld_height"),
+    "dnv-weld-face": _Model(_dnv_weld_face, (Fitting,), "screening.weld_height"),
     "mclaury-shirazi": _Model(_mclaury_shirazi, _TURNS, "wall.brinell"),
     "shirazi": _Model(_shirazi, _TURNS),
     "salama": _Model(_salama, _TURNS),
-    "salama-venkatesh": _Model(_salama_venkatesh, ("bend",)),
+    "salama-venkatesh": _Model(_salama_venkatesh, (Bend,)),
 }
 
 
+def _fits(duty: Duty, name: str) -> bool:
+    return isinstance(_fitting(duty), MODELS[name].fittings)
+
+
 def _answer(duty: Duty, name: str) -> Wear | None:
-    return MODELS[name].apply(duty) if duty.case.sand and _shape(duty) in MODELS[name].shapes else None
+    return MODELS[name].apply(duty) if duty.case.sand and _fits(duty, name) else None
 
 
 def erosion_by_model(duty: Duty) -> dict[str, Wear]:
@@ -269,7 +285,7 @@ def chosen_model(duty: Duty) -> tuple[str, Wear] | None:
         return None
     if wear:
         fault = "does not thin the wall"
-    elif _shape(duty) in MODELS[name].shapes:
+    elif _fits(duty, name):
         fault = f"needs {MODELS[name].needs}"
     else:
         fault = f"does not fit geometry.kind {duty.case.geometry.kind}"

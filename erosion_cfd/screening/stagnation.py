@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
+from erosion_cfd.constants import INCH
 from erosion_cfd.screening.arguments import Values, checked
-from erosion_cfd.screening.empirical import INCH
 
 _PENETRATION = 0.206  # m of depth per kg of steel lost from a 1 inch elbow or tee
 _CRITICAL_DRAG = 4.0  # with more Stokes drag than this, a grain approaches the wall for ever

@@ -17,13 +17,14 @@ from erosion_cfd.flow.settings import flow_settings
 from erosion_cfd.mesh.settings import estimate_cells, mesh_settings
 from erosion_cfd.particles.settings import tracking_settings
 from erosion_cfd.problems import naming
+from erosion_cfd.records import to_plain
 from erosion_cfd.sources import source_hash
 from erosion_cfd.stages import CFD
 from erosion_cfd.stages.instant import cfd_stages, check_run, further_runs
 from erosion_cfd.stages.job import NEEDS, Job, fingerprint
 from erosion_cfd.stages.plan import SHARED, Asset
 
-_SETTINGS: dict[str, Callable[[Case], dict[str, Any]]] = {
+_SETTINGS: dict[str, Callable[[Case], Any]] = {
     "mesh": mesh_settings,
     "flow": flow_settings,
     "impacts": tracking_settings,
@@ -68,7 +69,7 @@ class _Chain:
         for stage in stages:
             settings = _SETTINGS[stage](case)
             cells = done["mesh"].cells if done else int(estimate_cells(settings))
-            done[stage] = self.add(stage, owner, label, settings, _inputs(stage, done), cells)
+            done[stage] = self.add(stage, owner, label, to_plain(settings), _inputs(stage, done), cells)
         return done
 
 

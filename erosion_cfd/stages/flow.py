@@ -2,9 +2,10 @@
 
 from erosion_cfd import store
 from erosion_cfd.arrays import Array
-from erosion_cfd.flow.field import HISTORY
+from erosion_cfd.flow.field import HISTORY, FlowSettings
 from erosion_cfd.flow.solver import solve_flow
 from erosion_cfd.mesh.grid import Grid
+from erosion_cfd.records import from_plain
 from erosion_cfd.stages.job import Job
 from erosion_cfd.stages.progress import Ticker, announce
 
@@ -21,7 +22,7 @@ def run(job: Job) -> None:
     # Named after the job, so that other settings or other code never resume from it.
     checkpoint = result.with_name(f".checkpoint-{job.file.stem}.h5")
     announce(job, "solving (a fresh install compiles first)")
-    flow = solve_flow(store.load(job.path("grid"), Grid), job.settings, progress, checkpoint)
+    flow = solve_flow(store.load(job.path("grid"), Grid), from_plain(FlowSettings, job.settings), progress, checkpoint)
     store.save(result, flow)
     for old in result.parent.glob(".checkpoint-*"):
         old.unlink(missing_ok=True)

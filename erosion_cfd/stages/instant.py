@@ -3,7 +3,7 @@
 Imports are late, so that each command loads only its own models.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from erosion_cfd.case.model import Case
@@ -12,7 +12,7 @@ from erosion_cfd.output.summary import make_summary
 from erosion_cfd.problems import InputError, Notice
 from erosion_cfd.stages import CFD
 
-Finding = tuple[dict[str, Any] | None, list[Notice]]
+Finding = tuple[Mapping[str, Any] | None, list[Notice]]
 
 
 def check(case: Case) -> dict[str, Any]:

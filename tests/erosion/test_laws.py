@@ -1,18 +1,18 @@
 """Each law at points worked out by hand from its published equation."""
 
-from dataclasses import asdict
-
 import numpy as np
 import pytest
 
-from erosion_cfd.case.materials import LAW_CONSTANTS, MATERIALS
+from erosion_cfd.case.laws import IMPACT_LAWS
+from erosion_cfd.case.materials import MATERIALS
 from erosion_cfd.case.wall import Wall
-from erosion_cfd.erosion.laws import LAWS, Hits, dnv_angle, erosion_ratio
+from erosion_cfd.erosion.laws import Hits, dnv_angle, erosion_ratio
+from erosion_cfd.erosion.settings import target_of
 
 
 def ratio(law, speed, degrees, sharpness=1.0, **wall):
     hits = Hits(np.asarray(speed, float), np.radians(degrees), np.array(300e-6), 2650, sharpness)
-    return erosion_ratio(law, hits, asdict(Wall(**wall).region("body")))
+    return erosion_ratio(law, hits, target_of(Wall(**wall).region("body")))
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,6 @@ def test_own_constants_replace_only_those_given():
 
 @pytest.mark.parametrize("material", sorted(MATERIALS.keys() - {"custom"}))
 def test_every_law_gives_a_finite_loss_on_every_material(material):
-    assert LAWS.keys() == LAW_CONSTANTS.keys()
-    for law in LAWS:
+    for law in IMPACT_LAWS:
         loss = ratio(law, 20, np.linspace(0, 90, 91), material=material)
         assert loss[0] == 0 and (loss >= 0).all() and 0 < loss.max() < 1e-3

@@ -18,6 +18,7 @@ from erosion_cfd.erosion.settings import erosion_settings
 from erosion_cfd.erosion.wall_loss import assess_wall
 from erosion_cfd.particles.impacts import Impacts
 from tests.mesh.samples import ELBOW, case_of, grid_of
+from tests.particles.ducts import SAND
 
 SPOT = 0.02
 """Standard deviation of a bell of impacts on the extrados, 45 degrees into the bend."""
@@ -41,7 +42,7 @@ def rain(grid, count, seed=0, speed=20.0, centres=(CENTRE,)):
     return Impacts(
         np.arange(count), rng.choice(len(area), count, p=chance / chance.sum()), speed * ones, math.pi / 6 * ones,
         300e-6 * ones, ones / max(count, 1), np.full(len(area), np.inf), none, none, none, none, grid.mesh_hash,
-        {"density": 2650}, {"tracked": count or 100}, [],
+        SAND, {"tracked": count or 100}, [],
     )  # fmt: skip
 
 
@@ -49,7 +50,7 @@ def test_loss_summed_over_faces_equals_loss_summed_over_impacts(elbow):
     impacts, settings = rain(elbow, 5000), settings_of()
     loss = assess_wall(elbow, impacts, settings)
     removed = impacts.weight @ erosion_ratio(
-        "tulsa", Hits(impacts.speed, impacts.angle, impacts.diameter, 2650, 1), settings["wall"]
+        "tulsa", Hits(impacts.speed, impacts.angle, impacts.diameter, 2650, 1), settings.wall
     )
     assert 7800 * loss.rate @ np.linalg.norm(elbow.face_area[elbow.wall], axis=1) == pytest.approx(
         1e-3 * removed, rel=1e-9

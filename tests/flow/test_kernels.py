@@ -6,7 +6,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.linalg import spsolve
 
 from erosion_cfd.flow.convergence import WINDOW, Monitor, Verdict
-from erosion_cfd.flow.pressure import Pressure
+from erosion_cfd.flow.pressure import PressureCorrection
 from erosion_cfd.flow.stencil import SPAN, build_stencil
 from erosion_cfd.flow.transport import slab_bounds
 from erosion_cfd.flow.wall import SUBLAYER, log_law
@@ -38,7 +38,7 @@ def test_multigrid_agrees_with_a_direct_solver(kind, count):
     outflow = coo_array((signs, (np.r_[grid.owner, grid.neighbour], np.r_[faces, faces[grid.interior]]))).tocsr()
     conductance = stencil.conductance_without(stencil.inlet, stencil.wall)[:-1]
     expected = spsolve(((outflow * conductance) @ outflow.T).tocsc(), -outflow @ flux[:-1])
-    pressure = Pressure(stencil)
+    pressure = PressureCorrection(stencil)
     pressure.balance(flux, 1e-6, 25)
     assert np.abs(pressure.correction[: grid.cells] - expected).max() < 1e-4 * np.abs(expected).max()
     assert np.abs(outflow @ flux[:-1]).max() < 1e-3

@@ -1,7 +1,7 @@
-import dataclasses
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -65,7 +65,7 @@ def test_a_developed_inlet_gives_the_answer_of_a_long_pipe():
 
 def test_the_default_tolerance_is_close_to_the_converged_answer(elbow):
     grid, settings, flow = elbow
-    converged = solve_flow(grid, settings | {"tolerance": 1e-9})
+    converged = solve_flow(grid, replace(settings, tolerance=1e-9))
     assert apart(flow, converged) < 1e-3
     assert flow.summary["pressure_drop_pa"] == pytest.approx(converged.summary["pressure_drop_pa"], rel=5e-3)
     assert flow.summary["mass_imbalance"] < 1e-6
@@ -74,7 +74,7 @@ def test_the_default_tolerance_is_close_to_the_converged_answer(elbow):
 
 def test_results_scale_as_dimensional_analysis_says(elbow):
     grid, settings, flow = elbow
-    other = solve_flow(grid, settings | {"density": 800.0, "velocity": 4.0, "viscosity": 3200 * settings["viscosity"]})
+    other = solve_flow(grid, replace(settings, density=800.0, velocity=4.0, viscosity=3200 * settings.viscosity))
     for name, factor in {"U": 4, "p": 12800, "k": 16, "epsilon": 64, "nut": 4, "flux": 4, "y_plus": 1}.items():
         values = factor * getattr(flow, name)
         assert np.abs(getattr(other, name) - values).max() < 1e-3 * np.abs(values).max()
@@ -82,7 +82,7 @@ def test_results_scale_as_dimensional_analysis_says(elbow):
 
 def test_the_realizable_model_gives_another_but_a_similar_answer(elbow):
     grid, settings, flow = elbow
-    drop = solve_flow(grid, settings | {"turbulence": "realizable-k-epsilon"}).summary["pressure_drop_pa"]
+    drop = solve_flow(grid, replace(settings, turbulence="realizable-k-epsilon")).summary["pressure_drop_pa"]
     assert 0.005 < abs(drop / flow.summary["pressure_drop_pa"] - 1) < 0.1
 
 
@@ -101,7 +101,7 @@ def test_the_answer_does_not_depend_on_the_threads():
 def test_a_solve_that_stops_short_yields_nothing(elbow):
     grid, settings, _ = elbow
     with pytest.raises(ComputationError, match="did not converge in 12 iterations"):
-        solve_flow(grid, settings | {"max_iterations": 12})
+        solve_flow(grid, replace(settings, max_iterations=12))
 
 
 def test_divergence_falls_back_and_says_so(elbow, monkeypatch):
@@ -136,8 +136,8 @@ def test_a_killed_solve_resumes_from_its_checkpoint_and_no_other_does(elbow, tmp
         return seen[0]
 
     assert first_iteration_after_kill(grid, settings) == 21
-    assert first_iteration_after_kill(dataclasses.replace(grid, mesh_hash="another"), settings) == 1
-    assert first_iteration_after_kill(grid, settings | {"roughness": 1e-9}) == 1
+    assert first_iteration_after_kill(replace(grid, mesh_hash="another"), settings) == 1
+    assert first_iteration_after_kill(grid, replace(settings, roughness=1e-9)) == 1
 
 
 def test_stored_fields_open_whole_on_their_own_mesh_only(elbow, tmp_path):

@@ -27,7 +27,7 @@ def codes(case):
 )
 def test_the_regime_follows_the_reynolds_number(reynolds, model, expected):
     case = unit_case(PIPE, reynolds)
-    assert (flow_settings(case)["turbulence"], codes(case)) == (model, expected)
+    assert (flow_settings(case).turbulence, codes(case)) == (model, expected)
 
 
 def test_air_warns_above_mach_0_3():  # sound travels at 343 m/s

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from erosion_cfd.mesh.quality import wall_distance
+from erosion_cfd.mesh.quality import first_centres
 from erosion_cfd.mesh.settings import inlet_bore, mesh_preview, mesh_settings, throat_area, wall_regions
 from erosion_cfd.problems import InputError
 from tests.mesh.samples import case_of, draw_elbow, grid_of, write_cad
@@ -46,7 +46,7 @@ def test_an_elbow_in_each_format_gets_its_volume_and_wall_layers(tmp_path, suffi
     grid = grid_of(cad(write_cad(tmp_path / f"elbow.{suffix}", draw_elbow), **ENDS), refinement=0.55)
     assert grid.volume.sum() == pytest.approx(math.pi * 0.025**2 * (0.2 + 0.075 * math.pi / 2), rel=0.03)
     assert set(grid.summary["cell_types"]) == {"prisms", "tetrahedra"}
-    assert np.quantile(wall_distance(grid), [0.05, 0.95]) == pytest.approx(
+    assert np.quantile(first_centres(grid), [0.05, 0.95]) == pytest.approx(
         grid.summary["first_cell_centre_m"], rel=0.15
     )
     assert grid.face_centre[grid.inlet, 0] == pytest.approx(-0.1)
@@ -60,7 +60,7 @@ def test_short_ends_are_extended_to_the_wanted_straights(tmp_path):
     grid = grid_of(geometry)
     assert (grid.points[:, 0].min(), grid.points[:, 1].max()) == pytest.approx((-0.5, 0.375), abs=0.012)
     assert [notice.code for notice in grid.notices] == ["inlet_extended", "outlet_extended"]
-    assert mesh_settings(case_of(geometry | {"upstream_length": "0 mm"}))["added"][0] == 0
+    assert mesh_settings(case_of(geometry | {"upstream_length": "0 mm"})).straights.added[0] == 0
 
 
 def test_touching_solids_are_united_and_their_throat_gets_thinner_layers(tmp_path):
@@ -74,7 +74,7 @@ def test_touching_solids_are_united_and_their_throat_gets_thinner_layers(tmp_pat
     in_bean = grid.wall_region == grid.regions.index("bean")
     assert np.linalg.norm(grid.face_area[grid.wall][in_bean], axis=1).sum() == pytest.approx(math.pi * 8e-4, rel=0.03)
     # y+ 40 at 18.75 m/s in 20 mm, by the skin friction of Nam et al..
-    assert np.median(wall_distance(grid)[in_bean]) == pytest.approx(4.51e-5, rel=0.2)
+    assert np.median(first_centres(grid)[in_bean]) == pytest.approx(4.51e-5, rel=0.2)
 
 
 def test_a_square_duct_gets_layers_into_its_corners(tmp_path):

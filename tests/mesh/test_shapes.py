@@ -1,6 +1,5 @@
 """The generated kinds, against the volumes and positions that their keys define."""
 
-import json
 import math
 
 import meshio
@@ -12,7 +11,7 @@ from hypothesis import strategies as st
 from erosion_cfd.mesh import memory
 from erosion_cfd.mesh.generate import make_mesh
 from erosion_cfd.mesh.layout import bends, locate
-from erosion_cfd.mesh.quality import wall_distance
+from erosion_cfd.mesh.quality import first_centres
 from erosion_cfd.mesh.settings import estimate_cells, mesh_preview, mesh_settings, throat_area
 from erosion_cfd.mesh.sizing import graded
 from erosion_cfd.problems import InputError
@@ -34,11 +33,11 @@ def test_nam2018_gets_the_entrance_length_and_first_cell_of_the_papers_formulas(
         flow={"velocity": "0.02122 m/s"},
         mesh={"y_plus": 20},
     )
-    grid = make_mesh(json.loads(json.dumps(mesh_settings(case))))
+    grid = make_mesh(mesh_settings(case))
     assert grid.summary["entrance_length_m"] == pytest.approx(4.7311, abs=1e-4)
     assert grid.points[:, 0].min() == pytest.approx(-4.7311, abs=1e-4)
     assert mesh_preview(case)[0]["first_cell_centre_m"] == pytest.approx(2.204e-3, abs=1e-6)
-    assert wall_distance(grid) == pytest.approx(2.204e-3, rel=0.02)
+    assert first_centres(grid) == pytest.approx(2.204e-3, rel=0.02)
 
 
 @seeded
@@ -79,7 +78,7 @@ def test_refinement_halves_all_spacings_but_the_first_layers():
 
 
 def test_the_first_cell_clears_the_roughness():
-    assert wall_distance(grid_of(ELBOW, wall={"roughness": "1 mm"})).min() > 0.97e-3
+    assert first_centres(grid_of(ELBOW, wall={"roughness": "1 mm"})).min() > 0.97e-3
 
 
 def test_a_y_plus_that_does_not_fit_the_bore_is_reported():
@@ -100,7 +99,7 @@ def test_the_msh_file_has_the_four_groups(tmp_path):
 
 
 def test_a_mesh_too_large_for_memory_is_refused_with_the_estimate(monkeypatch):
-    monkeypatch.setattr(memory, "machine_memory", lambda: 8e9)
+    monkeypatch.setattr(memory, "usable_memory", lambda: 8e9)
     for geometry in (ELBOW, BEAN, TEE):
         for attempt in (mesh_preview, lambda case: make_mesh(mesh_settings(case))):
             with pytest.raises(InputError, match=r"mesh.refinement: .* about [\d,]+ cells .* GB of memory.* 8.0 GB"):
@@ -123,7 +122,7 @@ def test_any_bean_has_the_volume_of_its_cylinders_and_cones(ratio, length, inlet
 
 def test_a_beans_layers_suit_its_own_speed_and_cover_its_faces():
     grid = grid_of(BEAN, refinement=0.7, mesh={"y_plus": 40})
-    centre, distance = grid.face_centre[grid.wall], wall_distance(grid)
+    centre, distance = grid.face_centre[grid.wall], first_centres(grid)
     in_bean = grid.wall_region == grid.regions.index("bean")
     assert (centre[in_bean, 0].min(), centre[in_bean, 0].max()) == pytest.approx((0, 0.05), abs=1e-12)
     # y+ 40 at 48 m/s in 12.5 mm, by the skin friction of Nam et al..
@@ -164,7 +163,7 @@ def test_a_blind_tee_has_its_volume_and_layers_and_is_the_same_every_time():
     assert grid.volume.sum() == pytest.approx(math.pi / 4 * 0.05**2 * (0.4 + 0.425) - 0.05**3 / 3, rel=0.02)
     assert grid.points.max(axis=0)[:2] == pytest.approx([0.075, 0.425])
     assert grid.summary["wall_layer_coverage"] == 1
-    assert np.median(wall_distance(grid)) == pytest.approx(grid.summary["first_cell_centre_m"], rel=0.3)
+    assert np.median(first_centres(grid)) == pytest.approx(grid.summary["first_cell_centre_m"], rel=0.3)
     assert grid.mesh_hash == again.mesh_hash
 
 
@@ -176,7 +175,7 @@ def test_a_cage_opens_its_share_of_the_ports_and_names_its_trim():
     assert grid.volume[(radius > 0.025) & (radius < 0.0325)].sum() == pytest.approx(0.0075 * throat_area(case), rel=0.1)
     assert grid.regions == ["body", "cage", "plug"]
     assert grid.face_area[grid.wall][grid.wall_region == 2, 1].sum() == pytest.approx(-math.pi * 0.025**2, rel=0.03)
-    wall_radius, distance = radius[grid.owner[grid.wall]], wall_distance(grid)
+    wall_radius, distance = radius[grid.owner[grid.wall]], first_centres(grid)
     assert (
         np.median(distance[(wall_radius > 0.026) & (wall_radius < 0.031)]) < 0.2 * grid.summary["first_cell_centre_m"]
     )

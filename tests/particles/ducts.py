@@ -1,32 +1,34 @@
 """Small meshes and prescribed flows, in which a grain's path is known exactly."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 
-from erosion_cfd.flow.field import FlowField
+from erosion_cfd.flow.field import FlowField, FlowSettings
 from erosion_cfd.mesh.cells import CELL_TYPES, INLET, OUTLET, Cells, faces_of, padded
 from erosion_cfd.mesh.connectivity import build_grid
 from erosion_cfd.particles.domain import build_domain
+from erosion_cfd.particles.impacts import TrackingSettings
 from erosion_cfd.particles.tracking import follow_grains, make_model
 
 LENGTH, SIDE = 0.4, 0.1
 AIR = {"density": 1.2, "viscosity": 1.8e-5}
 WATER = {"density": 998.0, "viscosity": 1e-3}
 VACUUM = {"density": 1e-12, "viscosity": 1e-12}
-SAND = {
-    "sizes": [300e-6],
-    "density": 2650.0,
-    "sphericity": 1.0,
-    "inlet_velocity": None,
-    "gravity": [0.0, 0.0, 0.0],
-    "particles": 500,
-    "seed": 0,
-    "step_scale": 1.0,
-    "rebound": "constant",
-    "restitution": 0.8,
-    "roughness_angle": 0.0,
-}
+SAND = TrackingSettings(
+    sizes=(300e-6,),
+    density=2650.0,
+    sphericity=1.0,
+    inlet_velocity=None,
+    gravity=(0.0, 0.0, 0.0),
+    particles=500,
+    seed=0,
+    step_scale=1.0,
+    rebound="constant",
+    restitution=0.8,
+    roughness_angle=0.0,
+)
 _HEXAHEDRON = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
 
 
@@ -68,7 +70,9 @@ def stream(grid, fluid, speed, k=0.0, scale=None):
     """Uniform flow along x, with uniform turbulence. `scale` stands in for the bulk velocity of still fluid."""
     cells, walls = np.ones(grid.cells), np.zeros(len(grid.wall_region))
     velocity, epsilon = np.outer(cells, [speed, 0, 0]), k**1.5 / (0.4 * SIDE) * cells
-    settings = {**fluid, "velocity": scale or speed, "bore": SIDE, "roughness": 0.0}
+    settings = FlowSettings(
+        fluid["density"], fluid["viscosity"], scale or speed, SIDE, 0.0, "k-epsilon", "uniform", 0, 0
+    )
     flux = speed * grid.face_area[:, 0]
     return FlowField(
         velocity,
@@ -89,4 +93,4 @@ def stream(grid, fluid, speed, k=0.0, scale=None):
 
 def fly(grid, flow, count=500, **sand):
     """The final state of each grain, and the impacts."""
-    return follow_grains(make_model(grid, flow, SAND | sand), build_domain(grid, flow), 0, count)
+    return follow_grains(make_model(grid, flow, replace(SAND, **sand)), build_domain(grid, flow), 0, count)

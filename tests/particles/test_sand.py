@@ -30,7 +30,7 @@ def codes(case):
     ],
 )
 def test_distributions_agree_with_scipy(name, spread, exact):
-    sizes = tracking_settings(vieira(f"sand.distribution={name}", f"sand.spread={spread}"))["sizes"]
+    sizes = tracking_settings(vieira(f"sand.distribution={name}", f"sand.spread={spread}")).sizes
     assert sizes == pytest.approx(exact.ppf([(i + 0.5) / len(sizes) for i in range(len(sizes))]))
 
 

@@ -1,7 +1,7 @@
 """The tracker against exact solutions, and what it must never do."""
 
-import dataclasses
 import math
+from dataclasses import replace
 
 import numba
 import numpy as np
@@ -14,7 +14,7 @@ from scipy.integrate import solve_ivp
 from erosion_cfd import store
 from erosion_cfd.constants import GRAVITY
 from erosion_cfd.mesh.cells import corner_count, unit
-from erosion_cfd.particles import records
+from erosion_cfd.particles import structs
 from erosion_cfd.particles.drag import drag_factor, settling_speed
 from erosion_cfd.particles.impacts import Impacts
 from erosion_cfd.particles.rebound import rebound
@@ -73,7 +73,7 @@ def test_acceleration_agrees_with_an_independent_integration(grid):
 
 def test_the_pressure_gradient_acts_on_the_grain_and_its_added_mass(grid):
     flow = stream(grid, {"density": 998.0, "viscosity": 1e-9}, 1.0)
-    pushed = dataclasses.replace(flow, p=-998 * 0.1 * grid.cell_centre[:, 0])
+    pushed = replace(flow, p=-998 * 0.1 * grid.cell_centre[:, 0])
     grains, _ = fly(grid, pushed, 200, sizes=[20e-3], density=1e5, inlet_velocity=1.0, step_scale=0.1)
     core = grains[(np.abs(grains["position"][:, 1:] - SIDE / 2) < SIDE / 5).all(axis=1)]
     gained = 1.5 * 998 / (1e5 + 499) * 0.1 * LENGTH
@@ -84,7 +84,7 @@ def test_the_pressure_gradient_acts_on_the_grain_and_its_added_mass(grid):
 
 def test_one_rebound_follows_the_parabola(grid):
     flow, radius = stream(grid, VACUUM, 2.0), 2e-3
-    sand = SAND | {"sizes": [2 * radius], "gravity": DOWN, "inlet_velocity": 2.0, "particles": 200, "step_scale": 0.05}
+    sand = replace(SAND, sizes=[2 * radius], gravity=DOWN, inlet_velocity=2.0, particles=200, step_scale=0.05)
     impacts = track_sand(grid, flow, sand)
     _, across, height = (impacts.track_points[impacts.track_start[:-1]] - (0, SIDE / 2, radius)).T
     high = np.flatnonzero((height > 0.01) & (height < 0.025) & (np.abs(across) < SIDE / 4))
@@ -99,8 +99,8 @@ def test_one_rebound_follows_the_parabola(grid):
 
 def rebounds(grid, angle, count, **sand):
     model, grain = (
-        make_model(grid, stream(grid, AIR, 1.0), SAND | sand),
-        np.zeros(1, records.GRAIN).view(np.recarray)[0],
+        make_model(grid, stream(grid, AIR, 1.0), replace(SAND, **sand)),
+        np.zeros(1, structs.GRAIN)[0],
     )
     velocity = (math.cos(angle), 0.0, -math.sin(angle))
     return np.array([rebound(model, grain, velocity, (0.0, 0.0, 1.0)) for _ in range(count)])
@@ -135,7 +135,7 @@ def test_a_scattered_grain_leaves_the_wall_and_gains_no_energy(grid, sand, degre
 def test_no_grain_passes_a_wall(seed, layers, warp, diameter, fluid):
     """Warped faces, layers thinner than a grain, and a step that the flow blows straight through."""
     grid = duct(warp=warp, step=True, layers=layers, seed=seed)
-    sand = SAND | ROUGH | {"sizes": [diameter], "gravity": DOWN, "seed": seed, "particles": 200}
+    sand = replace(SAND, **ROUGH, sizes=[diameter], gravity=DOWN, seed=seed, particles=200)
     impacts = track_sand(grid, stream(grid, fluid, 5.0, k=1.0), sand)
     summary, (x, y, z), slack = impacts.summary, impacts.track_points.T, 1e-6
     slack += 0.5 * warp * LENGTH / 8  # the planes that stand for warped faces leave slivers this thick
@@ -148,13 +148,13 @@ def test_no_grain_passes_a_wall(seed, layers, warp, diameter, fluid):
 def test_a_grain_touches_one_radius_from_the_wall_through_thin_layers():
     grid = duct(layers=True)
     grains, _ = fly(grid, stream(grid, WATER, 0.0, scale=0.01), 50, sizes=[4e-3], gravity=DOWN)
-    assert (grains["fate"] == records.DEPOSITED).all()
+    assert (grains["fate"] == structs.DEPOSITED).all()
     assert grains["position"][:, 2] == pytest.approx(2e-3, rel=0.01)
 
 
 def test_settled_sand_makes_the_same_few_impacts_at_any_step(grid):
     flow = stream(grid, WATER, 0.02)
-    runs = [track_sand(grid, flow, SAND | {"gravity": DOWN, "step_scale": scale}) for scale in (1, 0.25)]
+    runs = [track_sand(grid, flow, replace(SAND, gravity=DOWN, step_scale=scale)) for scale in (1, 0.25)]
     for impacts in runs:
         assert impacts.summary["deposited_share"] > 0.99
         assert impacts.summary["impacts_per_particle"] < 2
@@ -172,7 +172,7 @@ def test_patches_recover_the_curvature_of_a_pipe():
 
 
 def test_impacts_depend_on_the_seed_and_not_on_the_threads(grid, monkeypatch, tmp_path):
-    flow, sand = stream(grid, AIR, 10.0, k=2.0), SAND | ROUGH | {"particles": 6000, "gravity": DOWN}
+    flow, sand = stream(grid, AIR, 10.0, k=2.0), replace(SAND, **ROUGH, particles=6000, gravity=DOWN)
     runs = []
     for threads in (1, 3):
         monkeypatch.setattr(numba, "get_num_threads", lambda threads=threads: threads)
@@ -181,7 +181,7 @@ def test_impacts_depend_on_the_seed_and_not_on_the_threads(grid, monkeypatch, tm
     assert len(runs[0].face) > 500
     for name in ("particle", "face", "speed", "angle", "weight"):
         assert np.array_equal(getattr(runs[0], name), getattr(runs[1], name))
-    assert not np.array_equal(track_sand(grid, flow, sand | {"seed": 1}).speed[:100], runs[0].speed[:100])
+    assert not np.array_equal(track_sand(grid, flow, replace(sand, seed=1)).speed[:100], runs[0].speed[:100])
 
 
 def test_thinning_bounds_the_impacts_and_keeps_their_sums(grid):
@@ -196,7 +196,7 @@ def test_thinning_bounds_the_impacts_and_keeps_their_sums(grid):
 
 def test_a_grain_with_more_impacts_than_slots_keeps_a_fair_sample(grid):
     sand = {"gravity": [0, 0, -300], "inlet_velocity": 0.1, "restitution": 1.0, "particles": 50, "step_scale": 0.5}
-    impacts = track_sand(grid, stream(grid, VACUUM, 0.1), SAND | sand)
-    assert impacts.summary["impacts_per_particle"] > 1.5 * records.HITS_PER_GRAIN
-    assert np.bincount(impacts.particle).max() == records.HITS_PER_GRAIN
+    impacts = track_sand(grid, stream(grid, VACUUM, 0.1), replace(SAND, **sand))
+    assert impacts.summary["impacts_per_particle"] > 1.5 * structs.HITS_PER_GRAIN
+    assert np.bincount(impacts.particle).max() == structs.HITS_PER_GRAIN
     assert impacts.weight.sum() == pytest.approx(impacts.summary["impacts_per_particle"], rel=0.06)

@@ -69,6 +69,6 @@ def test_defaults_converge_on_any_elbow(seed):
     if seed % 4 == 2:
         exact = solve_flow(grid, flow.settings | {"tolerance": 1e-5})
         drops = [field.summary["pressure_drop_pa"] for field in (flow, exact)]
-        velocity, drop = openfoam.errors(flow.U, drops[0], exact.U, drops[1], flow.settings["velocity"])
+        velocity, drop = openfoam.errors(flow.U, drops[0], exact.U, drops[1], flow.settings.velocity)
         print(velocity, drop)
         assert velocity < 1e-3 and drop < 5e-3

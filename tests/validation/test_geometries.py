@@ -34,7 +34,7 @@ def solve(geometry, velocity=3.0, **sections):
 def loss_coefficient(grid, flow):
     """Total pressure lost from inlet to outlet, over the inlet's dynamic pressure. The profiles count as flat."""
     widening = grid.face_area[grid.outlet, 0].sum() / -grid.face_area[grid.inlet, 0].sum()
-    dynamic = flow.settings["density"] * flow.settings["velocity"] ** 2 / 2
+    dynamic = flow.settings.density * flow.settings.velocity**2 / 2
     return flow.summary["pressure_drop_pa"] / dynamic + 1 - widening**-2
 
 

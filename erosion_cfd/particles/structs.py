@@ -4,12 +4,18 @@ from typing import Any
 
 import numpy as np
 
-Record = Any
+Struct = Any
+
+
+def _struct(fields: list[Any]) -> np.dtype[Any]:
+    """Items of type `np.record` have their fields as attributes, so the kernels also run without numba."""
+    return np.dtype((np.record, np.dtype(fields, align=True)))
+
 
 INLET, OUTLET, WALL = -1, -2, -3
 """In `CELL.beyond`. Wall face i is WALL - i."""
 
-CELL = np.dtype(
+CELL = _struct(
     [
         ("centre", "f8", 3),
         # Six linear functions of the offset from the centre: zero on a face, about one at the corners opposite.
@@ -28,35 +34,33 @@ CELL = np.dtype(
         ("stride", "f4"),  # the cell's length along the flow
         ("reach", "f4"),  # from the centre to the farthest corner
         ("acceleration", "f4", 3),  # of the mean flow
-        ("gust_slope", "f4", 3),
-        ("memory_slope", "f4", 3),
+        ("u_rms_slope", "f4", 3),
+        ("lagrangian_time_slope", "f4", 3),
     ],
-    align=True,
 )
 
-NODE = np.dtype(
+NODE = _struct(
     [
         ("friction", "f4", 3),  # the velocity over the wall law's u+, which varies slowly through the wall layers
-        ("gust", "f4"),  # root mean square of one component of the turbulent velocity
-        ("memory", "f4"),  # its Lagrangian time scale
+        ("u_rms", "f4"),  # root mean square of one component of the turbulent velocity
+        ("lagrangian_time", "f4"),  # the time scale of that velocity, along a path of the fluid
         ("wall_units", "f4"),  # y+ per metre
     ],
-    align=True,
 )
 
-PORT = np.dtype([("corners", "f8", (3, 3)), ("share", "f8"), ("cell", "i8")], align=True)
+INLET_TRIANGLE = _struct([("corners", "f8", (3, 3)), ("share", "f8"), ("cell", "i8")])
 """A triangle of the inlet, with the share of the flow that enters through it and all before it."""
 
 FLYING, ESCAPED, RETURNED, DEPOSITED, UNFINISHED, LOST = range(6)
 """A grain's fate. RETURNED means that it fell back out through the inlet."""
 
-GRAIN = np.dtype(
+GRAIN = _struct(
     [
         ("position", "f8", 3),
         ("velocity", "f8", 3),
         ("slip", "f8", 3),  # its velocity less that of the fluid around it
-        ("eddy", "f8", 3),  # the turbulent velocity around it, in units of the gust
-        ("flutter", "f8"),  # the mean square of the slip that is too quick for the step
+        ("fluctuation", "f8", 3),  # the turbulent velocity around it, over u_rms
+        ("slip_variance", "f8"),  # the mean square of the slip that is too quick for the step
         ("diameter", "f8"),
         ("relaxation", "f8"),  # the time in which drag removes slip
         ("age", "f8"),
@@ -79,10 +83,9 @@ GRAIN = np.dtype(
         ("first_hit", "i8"),  # where its kept impacts start in the buffer
         ("cutoff", "f8"),  # the highest priority among the impacts that it had to drop
     ],
-    align=True,
 )
 
-HIT = np.dtype([("face", "i4"), ("speed", "f4"), ("angle", "f4"), ("importance", "f4"), ("priority", "f4")], align=True)
+HIT = _struct([("face", "i4"), ("speed", "f4"), ("angle", "f4"), ("importance", "f4"), ("priority", "f4")])
 HITS_PER_GRAIN = 64
 
 DRAG_POINTS, DRAG_STEP = 2048, 0.01
@@ -92,7 +95,7 @@ SIZE_POINTS = 256
 
 CONSTANT, MEAN, STOCHASTIC = range(3)
 
-MODEL = np.dtype(
+MODEL = _struct(
     [
         ("seed", "u8"),
         ("viscosity", "f8"),  # kinematic
@@ -115,5 +118,4 @@ MODEL = np.dtype(
         ("normal", "f4", NORMAL_POINTS),  # equally likely values of a standard normal variable
         ("sizes", "f8", SIZE_POINTS),  # equally likely diameters, by mass
     ],
-    align=True,
 )

@@ -1,0 +1,54 @@
+"""The `erosion` section of summary.json. docs/outputs.md says what each key means."""
+
+from typing import NotRequired, TypedDict
+
+
+class Peak(TypedDict):
+    """Where nothing wears, the peak has no error and no place."""
+
+    peak_mm_per_year: float
+    peak_mm_per_kg: float
+    peak_relative_error: float | None
+    peak_position_m: list[float] | None
+    peak_angle_deg: float | None
+
+
+class LocalPeak(Peak):
+    """Of one part or region."""
+
+    region: str
+    material: str
+    law: str
+
+
+class Peaks(Peak):
+    """The deepest scar, and the peak of each part and region."""
+
+    peak_part: str
+    peak_region: str
+    scar_length_m: float
+    mean_to_peak: float
+    averaging_width_m: float
+    parts: dict[str, LocalPeak]
+    regions: dict[str, LocalPeak]
+
+
+class MeshStudy(TypedDict):
+    """The lists run from the coarsest mesh to the finest."""
+
+    cells: list[int]
+    peak_mm_per_kg: list[float]
+    peak_relative_error: list[float | None]
+    order: float | None
+    extrapolated_mm_per_kg: float | None
+    gci: float | None
+    converging: bool
+
+
+class ErosionSummary(Peaks):
+    law: str
+    by_law: dict[str, float]
+    law_spread: float | None
+    velocity_exponent: float | None
+    wall_loss_kg_per_kg: float
+    mesh_study: NotRequired[MeshStudy]

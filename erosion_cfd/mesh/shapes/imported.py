@@ -1,0 +1,135 @@
+"""Shapes from a user's CAD or mesh file."""
+
+import re
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from erosion_cfd.case.forms import FaceChoice, Form, FromFile, GeometryFile, Straights, disc
+from erosion_cfd.case.geometry import DOWNSTREAM_BORES, JET_BORES, Shape, declare_shape
+from erosion_cfd.case.section import AUTO, InputFile
+from erosion_cfd.case.units import LENGTH, LengthOrZero, conversion
+
+if TYPE_CHECKING:
+    from erosion_cfd.mesh.survey import FileSurvey
+
+_TOO_SHORT, _TOO_SHORT_FOR_JET = 1.9, 5.0
+"""A straight of fewer bores than this, two less rounding, gets extended."""
+
+
+def _is_point(item: Any) -> bool:
+    """Three things that cannot all be faces' numbers or groups' names."""
+    coordinate = re.compile(r"[-+]?[\d.]+ *(?:[cmuµ]?m|in|inch|ft)|[-+]?[\d.e-]+ \w+|0|-\d+|-?\d*\.\d+")
+    return isinstance(item, list | tuple) and len(item) == 3 and any(coordinate.fullmatch(str(x)) for x in item)
+
+
+def _selection(value: Any) -> Any:
+    """Read a group's name, a face's number, a point, or a list of these, as a tuple of them with points in metres."""
+    chosen: list[Any] = []
+    for item in value if isinstance(value, list | tuple) and not _is_point(value) else [value]:
+        if _is_point(item):
+            chosen.append(tuple(0.0 if x == 0 else LENGTH.parse(x) for x in item))
+        elif type(item) in (int, str):
+            chosen.append(item)
+        else:
+            raise ValueError("must be a group's name, a face's number, a point like [0 mm, 5 mm, 0 mm], or a list")
+    if not chosen:
+        raise ValueError("is empty. Name at least one face")
+    return tuple(chosen)
+
+
+Selection = Annotated[FaceChoice, BeforeValidator(_selection)]
+
+
+class Imported(Shape):
+    """The keys of both kinds of file."""
+
+    may_be_valve = True
+
+    file: InputFile
+    """Relative to the case file. For `cad` a STEP, IGES, BREP or STL file; for `mesh` a volume mesh."""
+    unit: str | None = None
+    """The length unit of the file's numbers. STEP and IGES files state theirs; others are in metres by default."""
+    inlet: Selection = ("inlet",)
+    """A group's name, a face's number, a nearby point such as `[0 mm, 5 mm, 0 mm]`, or a list of these. `check`
+    lists the candidates."""
+    outlet: Selection = ("outlet",)
+    """As `inlet`."""
+    regions: dict[str, Selection] = Field(default_factory=dict)
+    """Wall regions by name, each chosen as `inlet` is. The file's own wall groups are regions already."""
+    upstream_length: Annotated[LengthOrZero | None, AUTO] = None
+    """The straight wanted before the component; what the file lacks is added. `auto` extends only a `cad` inlet that
+    is shorter than 2 bores, and `0 mm` never extends."""
+    downstream_length: Annotated[LengthOrZero | None, AUTO] = None
+    """The same after the component."""
+
+    @field_validator("unit")
+    @classmethod
+    def _is_length(cls, unit: str | None) -> str | None:
+        if unit is not None and conversion(unit.strip(), "m") is None:
+            raise ValueError(f"'{unit}' is not a unit of length. Use one such as mm, m or inch")
+        return unit
+
+    @property
+    def scale(self) -> float | None:
+        """Metres per `unit`, where one is given."""
+        return LENGTH.parse(f"1 {self.unit}") if self.unit else None
+
+    @property
+    def _source(self) -> GeometryFile:
+        regions = tuple(self.regions.items())
+        return GeometryFile(str(self.file), self.brings_mesh, self.scale, self.inlet, self.outlet, regions)
+
+    @property
+    def _survey(self) -> "FileSurvey":
+        from erosion_cfd.mesh.survey import survey  # slow to import, and most cases need none of it
+
+        return survey(self._source)
+
+    @property
+    def inlet_bore(self) -> float:
+        return self._survey.inlet.bore
+
+    @property
+    def throat_area(self) -> float:
+        """Of a mesh, only the inlet and the outlet are known before the flow is."""
+        return self._survey.throat_area
+
+    @property
+    def wall_regions(self) -> tuple[str, ...]:
+        return tuple(self._survey.regions)
+
+    @property
+    def form(self) -> Form:
+        found = self._survey
+        return FromFile(found.wall_area / found.inlet.bore**2, self._source, found.cells)
+
+    def straights(self, settling: float) -> Straights:
+        found, is_cad = self._survey, not self.brings_mesh
+        has_jet = is_cad and found.throat_area < 0.6 * disc(found.outlet.bore)
+        least_after, after = (_TOO_SHORT_FOR_JET, JET_BORES) if has_jet else (_TOO_SHORT, DOWNSTREAM_BORES)
+        added = []
+        for end, given, least, usual in (
+            (found.inlet, self.upstream_length, _TOO_SHORT, settling),
+            (found.outlet, self.downstream_length, least_after, after * found.outlet.bore),
+        ):
+            if given is None:
+                given = usual if is_cad and end.straight < least * end.bore else 0.0
+            added.append(given - end.straight if given > end.straight + 0.25 * end.bore else 0.0)
+        return Straights(found.inlet.straight + added[0], found.outlet.straight + added[1], (added[0], added[1]))
+
+
+@declare_shape
+class CadModel(Imported):
+    """The fluid volume from a CAD file, in the file's own axes."""
+
+    kind: Literal["cad"]
+
+
+@declare_shape
+class VolumeMesh(Imported):
+    """The fluid volume as a finished mesh, in the file's own axes."""
+
+    brings_mesh = True
+
+    kind: Literal["mesh"]

@@ -1,0 +1,45 @@
+"""The `mesh` section of summary.json and of `check`. docs/outputs.md says what each key means."""
+
+from typing import NotRequired, TypedDict
+
+
+class Planned(TypedDict):
+    """What is known before meshing. The first cell is that of the inlet's bore, and None for an imported mesh."""
+
+    inlet_bore_m: float
+    entrance_length_m: float
+    upstream_length_m: float
+    downstream_length_m: float
+    first_cell_centre_m: float | None
+    y_plus_target: float | None
+
+
+class Quality(TypedDict):
+    cells: int
+    cell_types: dict[str, int]
+    max_non_orthogonality_deg: float
+    mean_non_orthogonality_deg: float
+    median_first_cell_centre_m: float
+    wall_layer_coverage: float
+
+
+class MeshSummary(Planned, Quality):
+    wall_regions: list[str]
+
+
+class Candidate(TypedDict):
+    """A face of an imported shape, which the case may choose as an end or a region."""
+
+    face: int
+    groups: list[str]
+    flat: bool
+    centre_m: list[float]
+    area_m2: float
+    bore_m: float | None
+
+
+class MeshPreview(Planned):
+    cells: int
+    memory_gb: float
+    wall_regions: list[str]
+    faces: NotRequired[list[Candidate]]
