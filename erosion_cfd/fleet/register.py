@@ -10,6 +10,7 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from erosion_cfd.case.cells import plain
+from erosion_cfd.case.geometry import SHAPES, Shape
 from erosion_cfd.case.load import parse_value
 from erosion_cfd.case.model import Case
 from erosion_cfd.case.sheets import Row
@@ -94,12 +95,15 @@ def _name(table: Table, row: Row, column: Column | None) -> str:
 
 
 def _fields(annotation: Any) -> set[str]:
+    if annotation is Shape:
+        return {name for shape in SHAPES.values() for name in shape.model_fields}
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return set(annotation.model_fields)
     return {name for part in get_args(annotation) for name in _fields(part)}
 
 
-_KEYS = [f"{section}.{name}" for section, annotation in _SECTIONS.items() for name in sorted(_fields(annotation))]
+def _keys() -> list[str]:
+    return [f"{section}.{name}" for section, annotation in _SECTIONS.items() for name in sorted(_fields(annotation))]
 
 
 def _case_key(column: Column) -> str | None:
@@ -110,16 +114,16 @@ def _case_key(column: Column) -> str | None:
             if step in ("regions", "law_constants"):
                 end = index + (2 if step == "regions" else 3)
                 steps[index + 1 : end] = typed[index + 1 : end]
-        if steps[0] == "uncertainty" or ".".join(steps[:2]) in _KEYS:
+        if steps[0] == "uncertainty" or ".".join(steps[:2]) in _keys():
             return ".".join(steps)
-        close = difflib.get_close_matches(column.key, _KEYS, n=1, cutoff=0)
-    elif (spaced := column.key.replace("_", ".", 1)) in _KEYS:
+        close = difflib.get_close_matches(column.key, _keys(), n=1, cutoff=0)
+    elif (spaced := column.key.replace("_", ".", 1)) in _keys():
         return spaced
-    elif (bare := _UNIT_TAIL.sub("", spaced)) in _KEYS:
+    elif (bare := _UNIT_TAIL.sub("", spaced)) in _keys():
         raise InputError(f"needs its unit in brackets, as in '{bare} [unit]'. If it holds notes, give it another name.")
     else:
-        close = [key for key in _KEYS if key.partition(".")[2] == column.key]
-        close = close or difflib.get_close_matches(column.key, _KEYS, n=1, cutoff=0.75 if len(steps) > 1 else 0.9)
+        close = [key for key in _keys() if key.partition(".")[2] == column.key]
+        close = close or difflib.get_close_matches(column.key, _keys(), n=1, cutoff=0.75 if len(steps) > 1 else 0.9)
     if close:
         options = " or ".join(f"'{key}'" for key in close)
         raise InputError(f"is not a case key. Did you mean {options}? If it holds notes, give it another name.")
