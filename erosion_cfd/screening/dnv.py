@@ -16,6 +16,7 @@ from erosion_cfd.constants import MM_PER_YEAR
 from erosion_cfd.erosion.laws import dnv_angle
 from erosion_cfd.screening.arguments import Values, checked, refuse
 
+INERTIA_SLOPE = 1.88
 _DENSE_GRAIN = 40.0  # the ratio of grain to fluid density at which the tee model changes form
 
 
@@ -50,7 +51,7 @@ def inertia_term(
 ) -> Values:
     """1.88 ln A - 6.04, which divides the bend's critical grain size. The model collapses as it nears zero."""
     slope = (2 * radius_ratio) ** -0.5
-    return 1.88 * np.log(density**2 * slope * velocity * bore / (grain_density * viscosity)) - 6.04
+    return INERTIA_SLOPE * np.log(density**2 * slope * velocity * bore / (grain_density * viscosity)) - 6.04
 
 
 @checked()

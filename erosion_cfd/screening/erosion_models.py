@@ -12,10 +12,15 @@ from erosion_cfd.screening import dnv, empirical, stagnation
 from erosion_cfd.screening.duty import Duty, outside
 
 UNCORRECTED = "dnv-full-size"
-"""DNV's bend model without its size factor, which stands in for it where that factor collapses."""
+"""DNV's bend model with its size factor raised, which stands in for it where that factor collapses."""
 
 _STEELS = ("carbon-steel", "ss316", "duplex")
 _COLLAPSE = 1.0  # the inertia term below which a few percent of speed change the size factor severalfold
+_FADING = 0.75
+"""Above that, the stand-in's size factor falls with this share of the wall's velocity exponent until it meets DNV's.
+
+A share below one keeps the rate rising with the speed, on any material.
+"""
 
 
 class Wear(NamedTuple):
@@ -100,13 +105,21 @@ def _as_bend(duty: Duty) -> dict[str, float] | None:
     return flow | {"radius_ratio": fitting.radius_ratio} if isinstance(fitting, Bend) else None
 
 
-def collapsed_size_factor(duty: Duty) -> float | None:
-    """The size factor of DNV's bend model, if the case lies where it collapses."""
+def _size_factors(duty: Duty) -> tuple[float, float] | None:
+    """The size factor of DNV's bend model and that of its stand-in, in a gas where the first is the smaller."""
     if not duty.stream.fluid.is_gas or not (flow := _as_bend(duty)):
         return None
     flow["grain_density"] = _sand(duty).density
-    size = dnv.size_factor(grain=_sand(duty).median_diameter, **flow)
-    return size if size < 1 and dnv.inertia_term(**flow) < _COLLAPSE else None
+    own = dnv.size_factor(grain=_sand(duty).median_diameter, **flow)
+    beyond = max(dnv.inertia_term(**flow) - _COLLAPSE, 0.0) / dnv.INERTIA_SLOPE  # ln of the speed over that at collapse
+    raised = math.exp(-_FADING * _wall(duty, _fitting(duty).region)["exponent"] * beyond)
+    return (own, raised) if own < raised else None
+
+
+def collapsed_size_factor(duty: Duty) -> float | None:
+    """The rate by `dnv` over that by its stand-in, if the case lies where DNV's bend model collapses."""
+    factors = _size_factors(duty)
+    return factors[0] / factors[1] if factors else None
 
 
 Loss = tuple[float, list[str]]
@@ -159,11 +172,11 @@ def _dnv(duty: Duty) -> Wear:
 
 
 def _dnv_full_size(duty: Duty) -> Wear | None:
-    size = collapsed_size_factor(duty)
-    if size is None:
+    if not (factors := _size_factors(duty)):
         return None
-    wear = _dnv_component(duty)
-    return Wear(wear.per_kg / size, [*wear.outside, "the size factor is set to 1, which the practice does not do"])
+    wear, (own, raised) = _dnv_component(duty), factors
+    found = [*wear.outside, f"the size factor is set to {raised:.2g}, which the practice does not do"]
+    return Wear(wear.per_kg / own * raised, found, wear.region)
 
 
 def _dnv_weld(duty: Duty) -> Wear | None:
