@@ -50,7 +50,7 @@ def load(path: Path, kind: type[Record], mesh_hash: str | None = None) -> Record
             return kind(**values)
     except InputError:
         raise
-    except (OSError, KeyError, TypeError, ValueError):
+    except (OSError, AttributeError, KeyError, TypeError, ValueError):
         raise InputError(f"{path}: is missing or damaged. Delete it and run again.") from None
 
 

@@ -7,13 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from erosion_cfd.case.forms import FromFile, Revolved, Solid, Swept
-from erosion_cfd.mesh import (
-    revolved,
-    shapes,  # noqa: F401 (they draw the solids, so they are part of this code)
-    solids,
-    swept,
-    unstructured,
-)
+from erosion_cfd.mesh import revolved, solids, swept, unstructured
 from erosion_cfd.mesh.cells import Cells
 from erosion_cfd.mesh.connectivity import build_grid
 from erosion_cfd.mesh.estimate import fitting_cells

@@ -10,6 +10,7 @@ import numpy as np
 from erosion_cfd.arrays import Array
 from erosion_cfd.case.forms import Form, FromFile, GeometryFile, Straights
 from erosion_cfd.constants import LAMINAR_BELOW
+from erosion_cfd.mesh import shapes  # noqa: F401 (settings may hold their forms, which draw the solids)
 from erosion_cfd.mesh.summary import Planned
 from erosion_cfd.problems import Notice
 

@@ -9,6 +9,8 @@ from erosion_cfd.case.wall import Wall
 from erosion_cfd.erosion.laws import Hits, dnv_angle, erosion_ratio
 from erosion_cfd.erosion.settings import target_of
 
+pytestmark = pytest.mark.kernel
+
 
 def ratio(law, speed, degrees, sharpness=1.0, **wall):
     hits = Hits(np.asarray(speed, float), np.radians(degrees), np.array(300e-6), 2650, sharpness)

@@ -154,3 +154,14 @@ def test_noise_gives_no_order_and_growth_a_warning():
     assert (found["order"], found["converging"], notices) == (None, True, [])
     assert found["gci"] == pytest.approx(0.045)
     assert "mesh_dependent" in dict(study([1.0, 0.95, 1.15])[1])
+
+
+def test_a_study_needs_three_meshes_that_wear():
+    found, notices = study([1.0, 0.0, 1.1])
+    assert (found["gci"], [notice.code for notice in notices]) == (None, ["mesh_study_failed"])
+
+
+@pytest.mark.parametrize(("count", "noisy"), [(500, True), (50_000, False)])
+def test_a_peak_with_an_error_over_five_percent_is_named(elbow, count, noisy):
+    loss = assess_wall(elbow, rain(elbow, count), settings_of())
+    assert (loss.summary["peak_relative_error"] > 0.05) == ("peak_imprecise" in dict(loss.notices)) == noisy

@@ -1,18 +1,30 @@
+"""The solver's parts, on meshes so small that they also run without numba."""
+
+import numba
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import spsolve
 
+from erosion_cfd.case.turbulence import TURBULENCE_MODELS
+from erosion_cfd.flow.anderson import Anderson
+from erosion_cfd.flow.controls import Controls
 from erosion_cfd.flow.convergence import WINDOW, Monitor, Verdict
+from erosion_cfd.flow.developed import InletProfile
+from erosion_cfd.flow.equations import Equations, Physics
 from erosion_cfd.flow.pressure import PressureCorrection
+from erosion_cfd.flow.start import guess, set_inlet
 from erosion_cfd.flow.stencil import SPAN, build_stencil
 from erosion_cfd.flow.transport import slab_bounds
 from erosion_cfd.flow.wall import SUBLAYER, log_law
+from erosion_cfd.flow.wall_distance import wall_distance
 from tests.flow.problems import CELL_KINDS, distorted_cube
 
-seeded = settings(derandomize=True, deadline=None, max_examples=12)
+pytestmark = pytest.mark.kernel
+INTERPRETED = numba.config.DISABLE_JIT
+seeded = settings(derandomize=True, deadline=None, max_examples=3 if INTERPRETED else 12)
 
 
 @seeded
@@ -28,7 +40,8 @@ def test_gradients_are_exact_for_linear_fields(kind, seed):
 
 
 @seeded
-@given(st.sampled_from(CELL_KINDS), st.integers(2, 8))
+@given(st.sampled_from(CELL_KINDS), st.integers(2, 5 if INTERPRETED else 8))
+@example("tetrahedra", 4)  # has a coarser level
 def test_multigrid_agrees_with_a_direct_solver(kind, count):
     grid = distorted_cube(kind, count)
     stencil = build_stencil(grid, 1.0)
@@ -56,6 +69,23 @@ def test_the_log_law_meets_the_sublayer_and_nikuradses_fully_rough_law():
     assert log_law(SUBLAYER, 0.0) == pytest.approx(SUBLAYER, abs=0.01)
     assert log_law(500.0, 500.0) == pytest.approx(8.5)
     assert log_law(500.0, 89.999) == pytest.approx(log_law(500.0, 90.001), abs=1e-3)
+
+
+@pytest.mark.parametrize("model", list(TURBULENCE_MODELS))
+def test_iterations_lower_the_residual_and_conserve_mass(model):
+    grid = distorted_cube("prisms", 3)
+    equations = Equations(build_stencil(grid, 1.0), Physics(20.0 if model == "laminar" else 1e5, 1e-3, model))
+    state, distance = equations.state, wall_distance(equations.state.stencil)
+    set_inlet(state, None)
+    guess(state, equations.pressure, InletProfile(np.ones(grid.cells), np.full((grid.cells, 2), 5e-3), distance, 0.01))
+    anderson, residuals = Anderson(state), []
+    for _ in range(4):
+        residuals += [equations.iterate(Controls())[0] for _ in range(3)]
+        anderson.mix()
+    equations.finish()
+    assert residuals[-1] < 0.2 * residuals[0]
+    assert state.flux[grid.outlet].sum() == pytest.approx(1.0, abs=1e-5)  # a unit speed through a unit square
+    assert (state.eddy_viscosity[: grid.cells] > 0).all() == (model != "laminar")
 
 
 def verdict_on(errors):

@@ -154,3 +154,11 @@ def test_first_cells_in_the_sublayer_warn_and_still_give_a_fair_friction():
     flow = solve_flow(make_mesh(mesh_settings(case)), flow_settings(case))
     assert [notice.code for notice in flow.notices] == ["y_plus_out_of_range"]
     assert 8 * flow.wall_shear.mean() == pytest.approx(0.0180, rel=0.15)  # Colebrook
+
+
+def test_an_outlet_that_cuts_through_an_eddy_warns():
+    """The eddy behind a step reattaches some eight step heights on, which here is at 4 m."""
+    step = {"kind": "reducer", "bore": "1 m", "outlet_bore": "2 m", "angle": "90 deg", "upstream_length": "2 m"}
+    for length, expected in (("2 m", True), ("12 m", False)):
+        _, flow = solved(unit_case(step | {"downstream_length": length}, 1e5, 0.3, flow={"tolerance": 5e-3}))
+        assert ("outlet_backflow" in dict(flow.notices)) == expected

@@ -23,7 +23,12 @@ def codes(case):
 
 @pytest.mark.parametrize(
     ("reynolds", "model", "expected"),
-    [(2299.0, "laminar", ["laminar"]), (2301.0, "k-epsilon", ["transitional"]), (1e4, "k-epsilon", [])],
+    [
+        (2299.0, "laminar", ["laminar"]),
+        (2301.0, "k-epsilon", ["transitional"]),
+        (1e4, "k-epsilon", []),
+        (2.1e7, "k-epsilon", ["reynolds_out_of_range"]),
+    ],
 )
 def test_the_regime_follows_the_reynolds_number(reynolds, model, expected):
     case = unit_case(PIPE, reynolds)

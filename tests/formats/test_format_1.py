@@ -1,6 +1,7 @@
 """Files written by release 0.1.0, which every later release must open. Never regenerate them.
 
 They come from `erosion-cfd run format-1/elbow.yaml`. Expected values are those of the summary written with them.
+format-1-attributes.json holds the attributes that the same release wrote for a coarse case of every kind of shape.
 """
 
 import json
@@ -21,6 +22,8 @@ from erosion_cfd.particles.impacts import Impacts
 
 STORED = Path(__file__).parent / "format-1"
 SUMMARY = json.loads((STORED / "summary.json").read_text())
+ATTRIBUTES = json.loads((STORED.parent / "format-1-attributes.json").read_text())
+CONTENTS = {"mesh.h5": Grid, "flow.h5": FlowField, "impacts.h5": Impacts, "wall.h5": WallLoss}
 
 
 @pytest.fixture(scope="module")
@@ -55,3 +58,37 @@ def test_a_later_format_is_refused_by_name(tmp_path):
         file.attrs["format"] = 2
     with pytest.raises(erosion_cfd.InputError, match="Upgrade erosion-cfd"):
         store.load(Path(later), FlowField)
+
+
+def with_attributes(name, attributes, folder):
+    path = Path(shutil.copy(STORED / name, folder))
+    with h5py.File(path, "r+") as file:
+        file.attrs.update(attributes)
+    return path
+
+
+@pytest.mark.parametrize("name", CONTENTS)
+@pytest.mark.parametrize("shape", ATTRIBUTES)
+def test_files_of_every_shape_open_whole_and_are_written_as_before(tmp_path, shape, name):
+    old_path = with_attributes(name, ATTRIBUTES[shape][name], tmp_path)
+    store.save(tmp_path / "new.h5", store.load(old_path, CONTENTS[name]))
+    with h5py.File(old_path) as old, h5py.File(tmp_path / "new.h5") as new:
+        assert (set(new), set(new.attrs)) == (set(old), set(old.attrs))
+        for key in old:
+            assert new[key][()].tobytes() == old[key][()].tobytes()
+        for key, text in old.attrs.items():
+            if key == "settings":  # a later release may know more of them
+                assert json.loads(text).items() <= json.loads(new.attrs[key]).items()
+            else:
+                assert new.attrs[key] == text
+
+
+def test_stored_settings_come_back_typed(tmp_path):
+    wall = store.load(with_attributes("wall.h5", ATTRIBUTES["bean"]["wall.h5"], tmp_path), WallLoss)
+    assert (wall.settings.wall.material, wall.settings.regions["bean"].density) == ("carbon-steel", 15250)
+
+
+@pytest.mark.parametrize("settings", ["{", "[]", '{"density": 1}'])
+def test_damaged_settings_are_named(tmp_path, settings):
+    with pytest.raises(erosion_cfd.InputError, match=r"flow\.h5: is missing or damaged"):
+        store.load(with_attributes("flow.h5", {"settings": settings}, tmp_path), FlowField)

@@ -158,3 +158,26 @@ def test_an_options_file_beside_the_geometry_is_never_run(tmp_path, tee):
     with session() as gmsh:  # the control: gmsh on its own does run it
         gmsh.merge(str(tmp_path / "tee.msh"))
     assert (tmp_path / "proof").exists()
+
+
+def codes(notices):
+    return [notice.code for notice in notices]
+
+
+def test_keys_that_cannot_act_on_a_given_mesh_are_named(tee):
+    assert codes(mesh_preview(case_of(imported(tee[1]), refinement=1))[1]) == []
+    assert codes(mesh_preview(case_of(imported(tee[1]), refinement=2))[1]) == ["mesh_as_given"]
+
+
+def test_a_bore_that_suggests_the_wrong_unit_is_named(tmp_path, elbow):
+    as_meshio(elbow, lambda points: 50 * points).write(tmp_path / "huge.vtu")
+    case = case_of(imported(tmp_path / "huge.vtu", inlet=1, outlet=2), refinement=1)
+    assert codes(mesh_preview(case)[1]) == ["unusual_size"]
+
+
+def test_sheared_cells_are_named(tmp_path):
+    """Sections that lean by atan(8) lie 83 degrees from square to the axis."""
+    pipe = grid_of("{kind: pipe, bore: 50 mm, length: 500 mm}", refinement=0.3)
+    as_meshio(pipe, lambda points: points + 8 * points[:, [1]] * [1, 0, 0]).write(tmp_path / "sheared.vtu")
+    assert "mesh_quality" not in codes(pipe.notices)
+    assert "mesh_quality" in codes(grid_of(imported(tmp_path / "sheared.vtu", inlet=1, outlet=2)).notices)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from erosion_cfd.constants import GRAVITY
 from erosion_cfd.flow.field import FlowField, FlowSettings
 from erosion_cfd.mesh.cells import CELL_TYPES, INLET, OUTLET, Cells, faces_of, padded
 from erosion_cfd.mesh.connectivity import build_grid
@@ -29,6 +30,8 @@ SAND = TrackingSettings(
     restitution=0.8,
     roughness_angle=0.0,
 )
+ROUGH = {"rebound": "rough-wall", "restitution": None, "roughness_angle": 0.1}
+DOWN = [0, 0, -GRAVITY]
 _HEXAHEDRON = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
 
 

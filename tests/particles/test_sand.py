@@ -100,3 +100,19 @@ def test_doubts_before_tracking():
     nam = load_case(CASES / "nam2018.yaml")
     assert "sand_settles" in codes(nam)
     assert sand_preview(nam)[0]["settling_velocity_m_s"] == pytest.approx(0.097, rel=0.06)  # by Schiller and Naumann
+
+
+def test_grains_over_a_tenth_of_the_passage_are_too_coarse():  # the bore is 76.2 mm
+    assert "coarse_sand" not in codes(vieira("sand.diameter=7.5 mm"))
+    assert "coarse_sand" in codes(vieira("sand.diameter=7.7 mm"))
+
+
+def test_a_restitution_that_the_rebound_ignores_is_named():
+    assert codes(vieira("tracking.restitution=0.5")) == set()
+    assert codes(vieira("tracking.restitution=0.5", "tracking.rebound=rough-wall")) == {"restitution_unused"}
+
+
+def test_a_law_without_constants_for_the_wall_is_substituted():
+    carbide = ("wall.material=tungsten-carbide", "erosion.law=oka")
+    assert [notice.code for notice in erosion_notices(vieira(*carbide))] == ["law_substituted"]
+    assert erosion_notices(vieira(*carbide, "erosion.law=dnv")) == []

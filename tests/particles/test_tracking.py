@@ -13,40 +13,20 @@ from scipy.integrate import solve_ivp
 
 from erosion_cfd import store
 from erosion_cfd.constants import GRAVITY
-from erosion_cfd.mesh.cells import corner_count, unit
+from erosion_cfd.mesh.cells import unit
 from erosion_cfd.particles import structs
 from erosion_cfd.particles.drag import drag_factor, settling_speed
 from erosion_cfd.particles.impacts import Impacts
-from erosion_cfd.particles.rebound import rebound
 from erosion_cfd.particles.sample import Sample
 from erosion_cfd.particles.surface import fit_patches
-from erosion_cfd.particles.tracking import make_model, track_sand
+from erosion_cfd.particles.tracking import track_sand
 from tests.mesh.samples import ELBOW, grid_of
-from tests.particles.ducts import AIR, LENGTH, SAND, SIDE, VACUUM, WATER, duct, fly, stream
-
-ROUGH = {"rebound": "rough-wall", "restitution": None, "roughness_angle": 0.1}
-DOWN = [0, 0, -GRAVITY]
+from tests.particles.ducts import AIR, DOWN, LENGTH, ROUGH, SAND, SIDE, VACUUM, WATER, duct, fly, stream
 
 
 @pytest.fixture(scope="module")
 def grid():
     return duct()
-
-
-def test_the_duct_has_every_cell_type(grid):
-    assert set(corner_count(grid.cell_nodes)) == {4, 5, 6, 8}
-
-
-@pytest.mark.parametrize("reynolds", [0.01, 1, 50, 3000])
-def test_sphere_drag_agrees_with_the_fluids_library(reynolds):
-    assert 24 / reynolds * drag_factor(reynolds, 1.0) == pytest.approx(Haider_Levenspiel(reynolds))
-
-
-def test_irregular_drag_by_hand():
-    # At a sphericity of 0.7: A = 0.3712, B = 0.4860, C = 1.9853, D = 208.5.
-    assert 24 / 100 * drag_factor(100, 0.7) == pytest.approx(
-        0.24 * (1 + 0.3712 * 100**0.486) + 1.9853 / 3.085, rel=2e-3
-    )
 
 
 @pytest.mark.parametrize(("diameter", "sphericity"), [(20e-6, 1), (300e-6, 1), (300e-6, 0.6), (2e-3, 1)])
@@ -95,33 +75,6 @@ def test_one_rebound_follows_the_parabola(grid):
     assert impacts.angle[first] == pytest.approx(np.arctan(fall / 2), rel=5e-3)
     assert impacts.speed[first + 1] == pytest.approx(0.8 * impacts.speed[first], rel=1e-3)
     assert impacts.angle[first + 1] == pytest.approx(impacts.angle[first], rel=1e-2)
-
-
-def rebounds(grid, angle, count, **sand):
-    model, grain = (
-        make_model(grid, stream(grid, AIR, 1.0), replace(SAND, **sand)),
-        np.zeros(1, structs.GRAIN)[0],
-    )
-    velocity = (math.cos(angle), 0.0, -math.sin(angle))
-    return np.array([rebound(model, grain, velocity, (0.0, 0.0, 1.0)) for _ in range(count)])
-
-
-@pytest.mark.parametrize(
-    ("degrees", "normal", "tangential"), [(15, 0.630, 0.686), (30, 0.429, 0.601), (60, 0.298, 0.794)]
-)
-def test_grant_and_tabakoff_by_hand(grid, degrees, normal, tangential):
-    angle = math.radians(degrees)
-    (after,) = rebounds(grid, angle, 1, rebound="grant-tabakoff")
-    assert after == pytest.approx([tangential * math.cos(angle), 0, normal * math.sin(angle)], abs=1e-3)
-
-
-@pytest.mark.parametrize("sand", [ROUGH, {"rebound": "grant-tabakoff-stochastic"}])
-@pytest.mark.parametrize("degrees", [0.5, 20, 90])
-def test_a_scattered_grain_leaves_the_wall_and_gains_no_energy(grid, sand, degrees):
-    after = rebounds(grid, math.radians(degrees), 300, **sand)
-    assert after[:, 2].min() >= 0
-    assert np.linalg.norm(after, axis=1).max() <= 1 + 1e-9
-    assert after[:, 2].std() > 0
 
 
 @settings(max_examples=12, deadline=None, derandomize=True, phases=[Phase.generate])
@@ -200,3 +153,23 @@ def test_a_grain_with_more_impacts_than_slots_keeps_a_fair_sample(grid):
     assert impacts.summary["impacts_per_particle"] > 1.5 * structs.HITS_PER_GRAIN
     assert np.bincount(impacts.particle).max() == structs.HITS_PER_GRAIN
     assert impacts.weight.sum() == pytest.approx(impacts.summary["impacts_per_particle"], rel=0.06)
+
+
+@pytest.mark.parametrize(
+    ("code", "speed", "sand"),
+    [
+        ("sand_falls_back", 0.01, {"gravity": [-GRAVITY, 0, 0]}),  # grains sink at 0.04 m/s
+        ("sand_creeps", 0.1, {"gravity": [7, 0, -7], "sizes": [2e-3]}),  # a slope steeper than friction holds
+        ("particles_unfinished", 1e-4, {"inlet_velocity": 0.0}),
+    ],
+)
+def test_sand_that_does_not_fly_through_is_reported(grid, code, speed, sand):
+    flow = stream(grid, WATER, speed, scale=max(speed, 0.01))
+    assert code in dict(track_sand(grid, flow, replace(SAND, particles=50, **sand)).notices)
+
+
+def test_sand_that_flies_through_raises_no_doubt_and_a_broken_field_loses_it(grid):
+    flow, sand = stream(grid, AIR, 10.0), replace(SAND, particles=50)
+    assert track_sand(grid, flow, sand).notices == []
+    broken = replace(flow, p=np.where(grid.cell_centre[:, 0] > LENGTH / 2, np.nan, 0.0))
+    assert dict(track_sand(grid, broken, sand).notices)["particles_lost"].startswith("50 grains")
