@@ -76,13 +76,14 @@ class OneOf:
 
     names: Mapping[str, Any]
 
-    def _known(self, name: str) -> str:
+    def _known(self, given: object) -> str:
+        name = str(given)
         if (spelt := name.strip().lower()) not in self.names:
             raise ValueError(f"'{name[:60]}' is not known. {nearest(name[:60], self.names)}")
         return spelt
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
-        return core_schema.no_info_after_validator_function(self._known, handler(source))
+        return core_schema.no_info_before_validator_function(self._known, handler(source))
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         meanings = {name: entry.description for name, entry in self.names.items() if hasattr(entry, "description")}

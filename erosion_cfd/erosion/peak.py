@@ -6,6 +6,7 @@ import numpy as np
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.case.laws import IMPACT_LAWS
+from erosion_cfd.case.materials import MATERIALS
 from erosion_cfd.erosion.averaging import Averager
 from erosion_cfd.erosion.laws import Hits, erosion_ratio
 from erosion_cfd.erosion.parts import deepest, wall_parts
@@ -26,8 +27,15 @@ _NEGLIGIBLE = 1e-10
 _BATCHES = 100
 _REFERENCE_LAWS = ("tulsa", "dnv")
 """The flattest law and the steepest. They are fixed, so that a new law, material or sand rate needs no new tracking."""
-_STEEL = Target(
-    "steel", 7800, 120, None, None, False, {law: dict(IMPACT_LAWS[law].constants) for law in _REFERENCE_LAWS}
+_STEEL = MATERIALS["carbon-steel"]
+_REFERENCE_WALL = Target(
+    material="carbon-steel",
+    density=_STEEL.density or 0.0,
+    brinell=_STEEL.brinell,
+    heat_capacity=None,
+    melting_point=None,
+    brittle=False,
+    law_constants={law: dict(IMPACT_LAWS[law].constants) for law in _REFERENCE_LAWS},
 )
 
 
@@ -52,7 +60,8 @@ def precise_enough(grid: Grid) -> Callable[[Impacts], bool]:
         averager = Averager(grid, impacts.passage)
         hits = Hits(impacts.speed, impacts.angle, impacts.diameter, impacts.settings.density, 1.0)
         for law in _REFERENCE_LAWS:
-            depth, error = averaged_with_error(averager, impacts, impacts.weight * erosion_ratio(law, hits, _STEEL))
+            loss = impacts.weight * erosion_ratio(law, hits, _REFERENCE_WALL)
+            depth, error = averaged_with_error(averager, impacts, loss)
             peaks = [deepest(depth, parts.number == part) for part in range(len(parts.names))]
             lesser = [error[face] for face in peaks if depth[face] > _LESSER * depth.max()]
             hopeless = tracked * (error[depth.argmax()] / TARGET_ERROR) ** 2 > _HOPELESS

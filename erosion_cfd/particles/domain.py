@@ -13,7 +13,7 @@ from erosion_cfd.mesh.cells import corner_count, face_keys, padded, unit
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.particles.facets import four_corners
 from erosion_cfd.particles.fluid import reichardt_law
-from erosion_cfd.particles.structs import CELL, INLET, INLET_TRIANGLE, NODE, OUTLET, WALL
+from erosion_cfd.particles.structs import CELL, INLET_TRIANGLE, NODE, TO_INLET, TO_OUTLET, TO_WALL
 from erosion_cfd.particles.surface import Nearest, fit_patches, nearest_wall
 from erosion_cfd.problems import InputError
 
@@ -58,7 +58,11 @@ def build_domain(grid: Grid, flow: FlowField) -> Domain:
     cells["centre"] = grid.cell_centre
     patches = fit_patches(grid)
     behind = np.concatenate(
-        [np.full(grid.inlet_faces, INLET), np.full(grid.outlet_faces, OUTLET), WALL - np.arange(len(patches.bulge))]
+        [
+            np.full(grid.inlet_faces, TO_INLET),
+            np.full(grid.outlet_faces, TO_OUTLET),
+            TO_WALL - np.arange(len(patches.bulge)),
+        ]
     )
     slack = np.concatenate([np.zeros(grid.wall.start), patches.bulge])
     corners, normals = corner_count(grid.cell_nodes), unit(grid.face_area)
@@ -81,7 +85,7 @@ def _describe(grid: Grid, chosen: Array, count: int, normals: Array, behind: Arr
     keys = face_keys(grid.face_nodes[faces.ravel()]).reshape(faces.shape)
     offsets = grid.points[nodes] - centre[:, None]
     slope, level = np.zeros((len(chosen), 6, 3)), np.zeros((len(chosen), 6))
-    margin, beyond = np.full_like(level, _NEVER), np.full(level.shape, INLET)
+    margin, beyond = np.full_like(level, _NEVER), np.full(level.shape, TO_INLET)
     for j, on_face in enumerate(_FACES[count]):
         if on_face is None:
             slope[:, j] = slope[:, 0] + slope[:, 1] if j == 3 else -slope[:, 4]

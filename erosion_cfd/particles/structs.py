@@ -1,4 +1,4 @@
-"""The records that the tracking kernels work on. numba passes a record as one pointer, so calls stay cheap."""
+"""The structs that the tracking kernels work on. numba passes each as one pointer, so calls stay cheap."""
 
 from typing import Any
 
@@ -12,8 +12,8 @@ def _struct(fields: list[Any]) -> np.dtype[Any]:
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
-INLET, OUTLET, WALL = -1, -2, -3
-"""In `CELL.beyond`. Wall face i is WALL - i."""
+TO_INLET, TO_OUTLET, TO_WALL = -1, -2, -3
+"""In `CELL.beyond`. Wall face i is TO_WALL - i."""
 
 CELL = _struct(
     [

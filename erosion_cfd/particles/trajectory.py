@@ -10,7 +10,7 @@ from erosion_cfd.particles.fluid import Surroundings, mean_velocity, surrounding
 from erosion_cfd.particles.motion import body_force, cushioned, flown, plan_flight, time_step
 from erosion_cfd.particles.release import launch, release
 from erosion_cfd.particles.rng import mix64
-from erosion_cfd.particles.structs import FLYING, HITS_PER_GRAIN, INLET, OUTLET, WALL, Struct
+from erosion_cfd.particles.structs import FLYING, HITS_PER_GRAIN, TO_INLET, TO_OUTLET, TO_WALL, Struct
 from erosion_cfd.particles.walk import above_wall, bent, is_aloft, walk
 from erosion_cfd.vectors import Vector, dot, get, minus, plus, put, size, times, unit
 
@@ -74,16 +74,16 @@ def _step(model: Struct, cells: Array, grain: Struct, hits: Array, around: Surro
 
     for _ in range(_WALLS_PER_STEP):
         done, met, normal = _move(model, cells, grain, path, radius)
-        if met > WALL:
-            if grain.lead_in <= 0 and met in (INLET, OUTLET):
-                grain.fate = structs.ESCAPED if met == OUTLET else structs.RETURNED
+        if met > TO_WALL:
+            if grain.lead_in <= 0 and met in (TO_INLET, TO_OUTLET):
+                grain.fate = structs.ESCAPED if met == TO_OUTLET else structs.RETURNED
             break
         cell, position = cells[grain.cell], get(grain.position)
         arriving = velocity if grain.sliding else flown(flight, done * step)[1]
         if not (grain.aloft or grain.sliding):
             grain.aloft = is_aloft(cell, times(0.5, plus(start, 1.0, position)), grain.diameter)
         pressing = dot(arriving, bent(cell, arriving)) - dot(body_force(model, around), normal)
-        if strike(model, grain, hits, WALL - met, arriving, normal, pressing):
+        if strike(model, grain, hits, TO_WALL - met, arriving, normal, pressing):
             step, velocity = step if grain.sliding else done * step, get(grain.velocity)
             break
         path, velocity = _slide(cell, grain, times(1 - done, path), velocity, normal)

@@ -10,7 +10,7 @@ import numpy as np
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.jit import inline, serial
-from erosion_cfd.particles.structs import WALL, Struct
+from erosion_cfd.particles.structs import TO_WALL, Struct
 from erosion_cfd.vectors import Vector, dot, get, minus, plus, put, row, size, unit
 
 CLEAR = 0
@@ -51,7 +51,7 @@ def is_aloft(cell: Struct, position: Vector, diameter: float) -> bool:
     """Whether a grain is its own radius clear of the smooth wall, and of any other wall of a cell in a corner."""
     r = minus(position, get(cell.centre))
     for j in range(6):
-        if cell.beyond[j] <= WALL and cell.beyond[j] != WALL - cell.face:
+        if cell.beyond[j] <= TO_WALL and cell.beyond[j] != TO_WALL - cell.face:
             slope = face_slope(cell, j)
             if cell.margin[j] + dot(slope, r) < diameter * size(slope):
                 return False
@@ -108,7 +108,7 @@ def walk(cells: Array, grain: Struct, path: Vector, radius: float) -> tuple[floa
         if cell.clearance < radius:
             touches = done + _contact(cell, plus(start, done, path), path, radius)
             if touches <= leaves:
-                done, met = touches, WALL - cell.face
+                done, met = touches, TO_WALL - cell.face
                 normal = above_wall(cell, plus(start, done, path))[1]
                 break
         done = leaves
@@ -130,4 +130,4 @@ def measure_passages(cells: Array, grain: Struct, owners: Array, starts: Array, 
         put(grain.position, get(starts[i]))
         grain.cell = owners[i]
         done, met, _ = walk(cells, grain, get(paths[i]), -np.inf)
-        share[i] = done if met <= WALL else np.inf
+        share[i] = done if met <= TO_WALL else np.inf

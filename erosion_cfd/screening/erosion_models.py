@@ -22,6 +22,9 @@ _FADING = 0.75
 A share below one keeps the rate rising with the speed, on any material.
 """
 
+Arguments = dict[str, Any]
+"""Of a formula, by keyword."""
+
 
 class Wear(NamedTuple):
     """One model's answer."""
@@ -60,7 +63,7 @@ def _open_flow(duty: Duty) -> dict[str, float]:
     return {key: duty.flow[key] for key in ("velocity", "bore", "density")} | {"grain": _sand(duty).median_diameter}
 
 
-def _wall(duty: Duty, name: str = "body") -> dict[str, Any]:
+def _wall(duty: Duty, name: str = "body") -> Arguments:
     region = duty.case.wall.region(name)
     law = region.law_constants["dnv"]
     return {"wall_density": region.density, "constant": law["K"], "exponent": law["n"], "brittle": region.brittle}
@@ -126,29 +129,29 @@ Loss = tuple[float, list[str]]
 """Metres per kilogram, and how the case leaves the range of that one formula."""
 
 
-def _dnv_bend(duty: Duty, bend: Bend, wall: dict[str, Any]) -> Loss:
+def _dnv_bend(duty: Duty, bend: Bend, wall: Arguments) -> Loss:
     loss = dnv.bend(radius_ratio=bend.radius_ratio, **duty.flow, **_grains(duty), **wall)
     return loss, outside("bend radius", bend.radius_ratio, 0.5, 50, " bores")
 
 
-def _dnv_gallery(duty: Duty, gallery: Gallery, wall: dict[str, Any]) -> Loss:
+def _dnv_gallery(duty: Duty, gallery: Gallery, wall: Arguments) -> Loss:
     sizes = {"radius": gallery.radius, "gap": gallery.gap, "height": gallery.height}
     return dnv.choke_gallery(**sizes, **duty.flow, **_grains(duty), **wall), []
 
 
-def _dnv_tee(duty: Duty, tee: PluggedTee, wall: dict[str, Any]) -> Loss:
+def _dnv_tee(duty: Duty, tee: PluggedTee, wall: Arguments) -> Loss:
     return dnv.blind_tee(**duty.flow, **_grains(duty), **wall), []
 
 
-def _dnv_contraction(duty: Duty, cone: Contraction, wall: dict[str, Any]) -> Loss:
+def _dnv_contraction(duty: Duty, cone: Contraction, wall: Arguments) -> Loss:
     return dnv.reducer(outlet_bore=cone.outlet_bore, angle=cone.angle, **_open_flow(duty), **wall), []
 
 
-def _dnv_straight(duty: Duty, run: StraightRun, wall: dict[str, Any]) -> Loss:
+def _dnv_straight(duty: Duty, run: StraightRun, wall: Arguments) -> Loss:
     return dnv.straight_pipe(velocity=duty.stream.velocity, bore=duty.stream.bore), _not_steel(duty)
 
 
-_DNV_FORMULAS: dict[type[Fitting], Callable[[Duty, Any, dict[str, Any]], Loss]] = {
+_DNV_FORMULAS: dict[type[Fitting], Callable[[Duty, Any, Arguments], Loss]] = {
     Bend: _dnv_bend,
     Gallery: _dnv_gallery,
     PluggedTee: _dnv_tee,
@@ -221,7 +224,7 @@ def _salama_venkatesh(duty: Duty) -> Wear:
     return Wear(loss, found + _unlike(duty) + _not_steel(duty))
 
 
-def _cushioned(duty: Duty) -> dict[str, Any]:
+def _cushioned(duty: Duty) -> Arguments:
     return duty.flow | _grains(duty) | {"sharpness": _sand(duty).sharpness, "tee": _is_tee(duty)}
 
 

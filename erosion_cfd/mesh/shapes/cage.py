@@ -7,9 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from erosion_cfd.arrays import Array
-from erosion_cfd.case.forms import (
-    Solid,
-)
+from erosion_cfd.case.forms import Solid
 
 
 class Cage(NamedTuple):

@@ -7,18 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from erosion_cfd.case.fittings import Contraction, Fitting, Gallery
-from erosion_cfd.case.forms import (
-    Form,
-    Revolved,
-    disc,
-)
-from erosion_cfd.case.geometry import (
-    JET_BORES,
-    HalfAngle,
-    Piping,
-    declare_shape,
-    in_bores,
-)
+from erosion_cfd.case.forms import Form, Revolved, disc
+from erosion_cfd.case.geometry import JET_BORES, HalfAngle, Piping, declare_shape, in_bores
 from erosion_cfd.case.units import Length
 from erosion_cfd.mesh.shapes.cage import Cage
 

@@ -6,20 +6,8 @@ from typing import Annotated, Literal
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from erosion_cfd.case.fittings import Bend, Fitting, StraightRun
-from erosion_cfd.case.forms import (
-    BendPiece,
-    Form,
-    Piece,
-    StraightPiece,
-    Swept,
-)
-from erosion_cfd.case.geometry import (
-    BendAngle,
-    Piping,
-    check_bores,
-    declare_shape,
-    in_bores,
-)
+from erosion_cfd.case.forms import BendPiece, Form, Piece, StraightPiece, Swept
+from erosion_cfd.case.geometry import BendAngle, Piping, check_bores, declare_shape, in_bores
 from erosion_cfd.case.section import Section
 from erosion_cfd.case.units import Length, Unit
 

@@ -6,18 +6,8 @@ from typing import Annotated, Literal
 from pydantic import ValidationInfo, field_validator
 
 from erosion_cfd.case.fittings import Contraction, Fitting, StraightRun
-from erosion_cfd.case.forms import (
-    Form,
-    Revolved,
-    disc,
-)
-from erosion_cfd.case.geometry import (
-    JET_BORES,
-    HalfAngle,
-    Piping,
-    declare_shape,
-    in_bores,
-)
+from erosion_cfd.case.forms import Form, Revolved, disc
+from erosion_cfd.case.geometry import JET_BORES, HalfAngle, Piping, declare_shape, in_bores
 from erosion_cfd.case.units import Length
 
 

@@ -5,16 +5,8 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from erosion_cfd.case.fittings import Fitting, PluggedTee
-from erosion_cfd.case.forms import (
-    Form,
-    Solid,
-)
-from erosion_cfd.case.geometry import (
-    JET_BORES,
-    Piping,
-    declare_shape,
-    in_bores,
-)
+from erosion_cfd.case.forms import Form, Solid
+from erosion_cfd.case.geometry import JET_BORES, Piping, declare_shape, in_bores
 from erosion_cfd.case.units import Length
 
 
