@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from erosion_cfd.case.load import load_case
-from erosion_cfd.integrity.assess import assess_life
+import erosion_cfd
+from erosion_cfd import load_case
 
 CASE = Path(__file__).parents[1] / "config/cases/lee2010.yaml"
 MOST_TIME = 10.0
@@ -33,7 +33,7 @@ def assessment(samples: int) -> Callable[[], object]:
     """The whole life stage, with every burst model, the percentiles and the sensitivities."""
     ages = ", ".join(f"{age} year" for age in range(1, 51))
     case = load_case(CASE, ["life.method=monte-carlo", f"life.samples={samples}", f"life.ages=[{ages}]"])
-    return lambda: assess_life(case)
+    return lambda: erosion_cfd.life(case)
 
 
 def fastest(work: Callable[[], object], repeats: int = 5) -> float:

@@ -27,7 +27,7 @@ def test_life_takes_overrides(command):
 
 
 def test_life_and_screen_print_tables(command):
-    assert command("life", PUBLISHED).stdout.startswith("Leaks after 14.23 years.")
+    assert command("life", PUBLISHED).stdout.startswith("Retires after 13.4 years. Leaks after 14.23 years.")
     assert "mclaury-shirazi" in command("screen", NAM).stdout
 
 

@@ -1,6 +1,6 @@
 # The base case of hansen2016.csv: two wells, two chokes and three elbows, after Hansen (2016).
 #   erosion-cfd fleet config/registers/hansen2016.csv --base config/registers/hansen2016.yaml --screen-only
-# The sand rate and the gallery are those that the thesis's results imply; the pressure and the cage are assumed.
+# The sand rate and the gallery are those that the thesis's results imply; the pressure, walls and cage are assumed.
 format: 1
 geometry:
   kind: elbow

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from erosion_cfd.case.sheets import Cell
+from erosion_cfd.constants import DAY
 
 _NUMBER = re.compile(r"([-+]?)\s?((?:\d{1,3}(?:[ ']\d{3})+(?!\d)|\d*)[\d.,]*)([eE][-+]?\d+)?\s*(.*)", re.DOTALL)
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -120,7 +121,7 @@ def read_date(cell: Cell, day_leads: bool | None = None) -> datetime:
 def _counted(count: float) -> datetime:
     """A spreadsheet's count of days, or a Unix count of seconds or milliseconds."""
     if count < 1e5:
-        return datetime(1899, 12, 30) + timedelta(seconds=round(count * 86400))
+        return datetime(1899, 12, 30) + timedelta(seconds=round(count * DAY))
     return datetime(1970, 1, 1) + timedelta(seconds=count if count < 1e10 else count / 1000)
 
 

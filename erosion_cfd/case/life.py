@@ -7,9 +7,22 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, WrapValidator, field_validator
 
 from erosion_cfd.case.cells import read_date
-from erosion_cfd.case.section import AUTO, InputFile, Section, nearest
-from erosion_cfd.case.units import NOT_NEGATIVE, Duration, Length, LengthOrZero, Speed, Stress, Unit, WearRate
+from erosion_cfd.case.section import AUTO, InputFile, OneOf, Section, nearest
+from erosion_cfd.case.units import (
+    NOT_NEGATIVE,
+    Duration,
+    GaugePressure,
+    Length,
+    LengthOrZero,
+    Speed,
+    Stress,
+    Unit,
+    WearRate,
+)
 from erosion_cfd.constants import YEAR
+from erosion_cfd.registry import Registry
+
+BURST_MODELS: Registry[Any] = Registry("erosion_cfd.integrity.strength.burst")
 
 UNCERTAIN_KEYS = (
     "life.peak_rate",
@@ -45,6 +58,17 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _code(name: Any) -> str:
+    """`ASME B31.3`, and the number that YAML makes of `31.3`, are `b31.3`."""
+    return re.sub(r"^(?:asme)?[ -]*b? ?(?=31)", "b", str(name).strip().lower())
+
+
+def _piping_class(value: Any) -> int:
+    if not (found := re.fullmatch(r"(?:class[ -]?)?([123])(?:\.0)?", str(value).strip().lower())):
+        raise ValueError(f"must be 1, 2 or 3, not '{str(value)[:40]}'. Leave it out if the class is not known")
+    return int(found[1])
+
+
 class GrowingLength(Section):
     """A scar that lengthens as it deepens."""
 
@@ -69,9 +93,9 @@ Age = Annotated[float, Unit("s", "year or day"), NOT_NEGATIVE]
 
 
 class Life(Section):
-    """When the wall leaks or bursts, and how sure that is. Ages count from the start of service."""
+    """When the wall retires, leaks or bursts, and how sure that is. Ages count from the start of service."""
 
-    model: Literal["csa-z662", "kiefner", "b31g", "modified-b31g", "effective-area", "dnv-f101", "pcorrc"] = "csa-z662"
+    model: Annotated[str, OneOf(BURST_MODELS)] = "csa-z662"
     """The burst model that sets the life. All are shown side by side."""
     method: Literal["monte-carlo", "root-finding", "form"] = "monte-carlo"
     """How the failure probability is computed. `root-finding` varies the wear rate alone."""
@@ -83,7 +107,7 @@ class Life(Section):
     scar_length: Annotated[Length | GrowingLength | None, WrapValidator(_length_or_growing)] = None
     """Along the flow: a length, or `{times_depth: 50}`. By default the computed scar's; without CFD 3 bores."""
     mean_to_peak: float | None = Field(None, ge=0.01, le=1)
-    """Mean depth over peak depth. By default the computed scar's; without CFD 0.5."""
+    """Mean depth over peak depth. By default the computed scar's; without CFD 0.85."""
     diameter: Length | None = None
     """Outside diameter; by default the bore plus twice the wall."""
     bend_side: Literal["extrados", "side", "intrados"] = "extrados"
@@ -94,11 +118,19 @@ class Life(Section):
     """Even loss over the whole wall, on top of erosion and of any corrosion model under `screening`."""
     burst_factor: float = Field(1.0, gt=0, le=10)
     """Multiplies the model's burst pressure. Give it a scatter under `uncertainty` to allow for the model's error."""
+    code: Annotated[Literal["b31.3", "b31.4", "b31.8"], BeforeValidator(_code)] = "b31.3"
+    """The piping code whose minimum wall retires the part."""
+    design_pressure: Annotated[GaugePressure, NOT_NEGATIVE] | None = None
+    """For the minimum wall; by default, and at least, `flow.pressure`."""
+    retirement_thickness: LengthOrZero | None = None
+    """Your own limit. The larger of it and the code's minimum wall retires the part."""
+    piping_class: Annotated[Literal[1, 2, 3], BeforeValidator(_piping_class)] = 1
+    """API 570's class. Inspections are at most 5 years apart in class 1, and 10 in the others."""
     allowable_stress: Stress | None = None
     """S·E·W of B31.3's minimum wall; by default the lesser of a third of the tensile and two thirds of the yield
-    strength."""
+    strength. Under the other codes it caps F times the yield strength."""
     design_factor: float = Field(0.72, gt=0, le=1)
-    """F of B31G's safe pressure."""
+    """F of B31G's safe pressure, and of the minimum wall of B31.4 and B31.8."""
     design_life: Duration = 20 * YEAR
     """The age that the allowed sand rate, allowed velocity and needed wall are computed for."""
     target_probability: float = Field(1e-3, ge=1e-9, le=0.99)
@@ -115,8 +147,8 @@ class Life(Section):
     as_of: Annotated[datetime, BeforeValidator(_date)] | None = None
     """The date of the assessment; by default the day of the run. It matters only to a case with dates."""
     history: InputFile | None = None
-    """A CSV or XLSX table with the columns `date`, `velocity` or `flow rate`, and `sand rate`. After its end the part
-    runs at this case's flow and sand rate."""
+    """A CSV or XLSX table with the columns `date`, `velocity` or `flow rate`, and `sand rate`, and perhaps `pressure`
+    and `temperature`. After its end the part runs at this case's flow and sand rate."""
     velocities: Annotated[Annotated[tuple[Speed, ...], ONE_OR_MORE, Field(max_length=10)] | None, AUTO] = None
     """Further velocities to run CFD at, for the history and the allowed velocity. `auto` spans the history with up to
     four; `[]` runs none."""
@@ -124,9 +156,10 @@ class Life(Section):
     """Wear per kg of sand rises with this power of the velocity where no CFD run says otherwise. By default the
     impact law's own; without CFD 2.6."""
     readings: InputFile | None = None
-    """A CSV or XLSX table with the columns `date` and `thickness`, measured at the thinnest point."""
+    """A CSV or XLSX table with the columns `date` and `thickness`, measured at the thinnest point, and perhaps
+    `location`."""
     readings_part: str | None = None
-    """The part that was measured, such as `bend-2`; by default the one predicted to leak first."""
+    """The part that was measured, such as `bend-2`; by default the whole wall."""
     reading_error: Length = 1e-4
     """Standard deviation of one reading."""
 
@@ -137,7 +170,7 @@ class Life(Section):
             return None
         return self.as_of.date() if self.as_of else date.today()
 
-    @field_validator("model", "method", "bend_side", mode="before")
+    @field_validator("method", "bend_side", mode="before")
     @classmethod
     def _any_case(cls, value: Any) -> Any:
         return value.strip().lower() if isinstance(value, str) else value

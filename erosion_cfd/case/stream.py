@@ -7,12 +7,11 @@ from erosion_cfd.case.fluid import Fluid, Properties, Substance
 from erosion_cfd.case.model import Case
 from erosion_cfd.case.named_fluids import is_usually_liquid, state_of
 from erosion_cfd.case.units import Quantity
-from erosion_cfd.constants import ATMOSPHERE
+from erosion_cfd.constants import ATMOSPHERE, BAR, COMPRESSIBLE_ABOVE, HEAT_RATIO
 from erosion_cfd.problems import InputError, Notice
 
 _LIGHTEST_LIQUID = 200.0  # kg/m³, as in DNV-RP-O501
 _SPEEDS = (1e-9, 1e4)  # m/s
-_HEAT_RATIO = 1.3  # of natural gas; air's 1.4 gives a speed of sound 4 % higher
 _SOUND_IN_GASES = (180.0, 340.0, 1400.0)  # m/s: heavy vapours, air, hydrogen
 
 
@@ -65,6 +64,11 @@ class Stream(NamedTuple):
         return self.mixture.liquid_share if self.mixture else float(not self.fluid.is_gas)
 
 
+def describes_sand(case: Case) -> bool:
+    """Whether the grains and their fluid are known, from which erosion can be predicted."""
+    return bool(case.fluid and case.sand and (case.sand.diameter or case.sand.sieves or case.sand.sieve_file))
+
+
 def absolute_pressure(case: Case) -> float:
     """The inlet's pressure in Pa above vacuum; one atmosphere if the case gives none."""
     pressure = ATMOSPHERE + (case.flow.pressure or 0.0)
@@ -78,7 +82,7 @@ def _sound_in_gas(case: Case, density: float) -> float:
     if case.flow.pressure is None:
         return usual
     # The bounds keep a pressure that does not belong to the given density from inventing or hiding a sonic flow.
-    return min(max(math.sqrt(_HEAT_RATIO * absolute_pressure(case) / density), slowest), fastest)
+    return min(max(math.sqrt(HEAT_RATIO * absolute_pressure(case) / density), slowest), fastest)
 
 
 def _properties(case: Case, fluid: Fluid, part: Substance, key: str) -> Properties:
@@ -87,7 +91,7 @@ def _properties(case: Case, fluid: Fluid, part: Substance, key: str) -> Properti
         sound = part.speed_of_sound or (_sound_in_gas(case, part.density) if is_gas else None)
         return Properties(part.density, part.viscosity, is_gas, sound)
     temperature, pressure = part.temperature or fluid.known_temperature, absolute_pressure(case)
-    where = f"{part.name} at {temperature:.5g} K and {pressure / 1e5:.4g} bara"
+    where = f"{part.name} at {temperature:.5g} K and {pressure / BAR:.4g} bara"
     try:
         state = state_of(part.name, temperature, pressure)
     except ValueError as error:
@@ -123,6 +127,40 @@ def fluid_of(case: Case) -> Properties:
         raise InputError("fluid: is needed. Give density and viscosity, or name and temperature, or liquid and gas.")
     mixture = mixture_of(case)
     return mixture.fluid if mixture else _properties(case, case.fluid, case.fluid, "fluid")
+
+
+def at_state(case: Case, pressure: float | None, temperature: float | None) -> Case:
+    """The case at another gauge pressure and temperature. None keeps its own."""
+    if pressure is not None:
+        case = case.model_copy(update={"flow": case.flow.model_copy(update={"pressure": pressure})})
+    if temperature is not None and (fluid := case.fluid):
+        warm = {"temperature": temperature}
+        phases = {name: part.model_copy(update=warm) for name in ("liquid", "gas") if (part := getattr(fluid, name))}
+        case = case.model_copy(update={"fluid": fluid.model_copy(update=warm | phases)})
+    return case
+
+
+def expansion(case: Case, pressure: float | None, temperature: float | None) -> float:
+    """The volume of the case's stream at another state, over its own. A gas given by its density is taken as ideal."""
+    fluid, mixture, other = case.fluid, mixture_of(case), at_state(case, pressure, temperature)
+    assert fluid and other.fluid
+
+    def growth(own: Properties, part: Substance, key: str) -> float:
+        assert fluid and other.fluid
+        if part.name:
+            return own.density / _properties(other, other.fluid, part, key).density
+        if not own.is_gas:
+            return 1.0
+        if pressure is not None and case.flow.pressure is None:
+            raise InputError(f"flow.pressure: is needed, as the pressure at which {key}.density holds. Add it.")
+        warmer = temperature / fluid.known_temperature if temperature and fluid.known_temperature else 1.0
+        return warmer * absolute_pressure(case) / absolute_pressure(other)
+
+    if not (mixture and other.fluid.liquid and other.fluid.gas):
+        return growth(fluid_of(case), other.fluid, "fluid")
+    liquid = growth(mixture.liquid, other.fluid.liquid, "fluid.liquid")
+    gas = growth(mixture.gas, other.fluid.gas, "fluid.gas")
+    return mixture.liquid_share * liquid + (1 - mixture.liquid_share) * gas
 
 
 def stream_of(case: Case, bore: float) -> Stream:
@@ -175,7 +213,7 @@ def stream_notices(case: Case) -> list[Notice]:
     if case.fluid.name and (fluid := fluid_of(case)).is_gas and is_usually_liquid(case.fluid.name):
         message = (
             f"{case.fluid.name} is a vapour of {fluid.density:.3g} kg/m³ at {case.fluid.temperature:.5g} K and "
-            f"{absolute_pressure(case) / 1e5:.4g} bara. If a liquid is meant, check fluid.temperature and "
+            f"{absolute_pressure(case) / BAR:.4g} bara. If a liquid is meant, check fluid.temperature and "
             "flow.pressure."
         )
         notices.append(Notice("fluid_is_vapour", message))
@@ -196,7 +234,7 @@ def _mixture_notices(mixture: Mixture, bore: float | None) -> list[Notice]:
         # Wood's equation with an incompressible liquid: the gas is the spring and the liquid the mass.
         sound = gas.speed_of_sound * math.sqrt(gas.density / (fluid.density * (1 - mixture.liquid_share)))
         mach = (mixture.liquid_rate + mixture.gas_rate) / (math.pi * bore**2 / 4) / sound
-        if mach > 0.3:
+        if mach > COMPRESSIBLE_ABOVE:
             message = f"If well mixed, the stream carries sound at only {sound:.3g} m/s and enters at Mach {mach:.2f}."
             notices.append(Notice("compressible", f"{message} The incompressible models understate its speed."))
     return notices

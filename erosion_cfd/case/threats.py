@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, fie
 from erosion_cfd.case.life import ONE_OR_MORE
 from erosion_cfd.case.section import Section, nearest
 from erosion_cfd.case.units import NOT_NEGATIVE, POSITIVE, Duration, Length, Stress, Unit, WearRate
-from erosion_cfd.constants import YEAR
+from erosion_cfd.constants import GRAVITY, YEAR
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 
@@ -55,13 +55,16 @@ def _one_gate(gate: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
 Gate = Annotated[dict[Literal["all", "any"], tuple[str, ...]], AfterValidator(_one_gate)]
 
 
-def fault_tree(events: dict[str, float], gates: dict[str, Any]) -> dict[str, Any]:
+FaultTree = dict[str, float | tuple[str, ...]]
+
+
+def fault_tree(events: dict[str, float], gates: dict[str, Gate]) -> FaultTree:
     """The default tree with these edits. An event's value is its probability, and a gate's is (kind, *inputs)."""
     edited = {name: (kind, *inputs) for name, gate in gates.items() for kind, inputs in gate.items()}
-    return EVENTS | GATES | edited | events
+    return {**EVENTS, **GATES, **edited, **events}
 
 
-def _reached(tree: dict[str, Any], name: str, path: tuple[str, ...], seen: set[str]) -> set[str]:
+def _reached(tree: FaultTree, name: str, path: tuple[str, ...], seen: set[str]) -> set[str]:
     if name not in tree:
         raise ValueError(f"'{name}' is neither an event nor a gate. {nearest(name, tree)}")
     if name in path:
@@ -69,7 +72,7 @@ def _reached(tree: dict[str, Any], name: str, path: tuple[str, ...], seen: set[s
     if name in seen:
         raise ValueError(f"'{name}' feeds two gates, but their inputs must be independent. Use it once")
     seen.add(name)
-    for child in tree[name][1:] if isinstance(tree[name], tuple) else ():
+    for child in node[1:] if isinstance(node := tree[name], tuple) else ():
         _reached(tree, child, (*path, name), seen)
     return seen
 
@@ -88,7 +91,7 @@ class Excavator(Section):
 
     @field_validator("gates")
     @classmethod
-    def _is_a_tree(cls, gates: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+    def _is_a_tree(cls, gates: dict[str, Gate], info: ValidationInfo) -> dict[str, Gate]:
         if "events" in info.data and (events := info.data["events"]) | gates:
             used = _reached(fault_tree(events, gates), "hit", (), set())
             for name in sorted((events.keys() | gates.keys()) - used - EVENTS.keys() - GATES.keys()):
@@ -140,9 +143,9 @@ class Subsidence(Section):
     """Of soil and traffic, on each length of pipe."""
     width: Length | None = Field(None, validate_default=True)
     """Of the soft zone or the void."""
-    soil: Soil = 9.80665e6
+    soil: Soil = 1e6 * GRAVITY
     """Subgrade modulus of the sound ground, or `soft`, `ordinary` or `firm` (0.1, 1 or 3 kgf/cm³)."""
-    soft_soil: Soil = 9.80665e5
+    soft_soil: Soil = 1e5 * GRAVITY
     """The same in the soft zone."""
     temperature_change: Annotated[float, _KELVIN, BeforeValidator(_difference), NOT_NEGATIVE] = 15.0
     """Since the pipe was laid."""
@@ -172,7 +175,8 @@ class Threats(Section):
     """Annual failure rates against the target of CSA Z662, after Oh and Lee (2018). Wall loss always counts."""
 
     age: Duration | None = None
-    """The rates are those of the year that ends at this age; by default `life.design_life`."""
+    """The rates are those of the year that ends at this age; by default `life.design_life`. For a part that is older,
+    they are those of the coming year."""
     people_per_hectare: float = Field(default=0.0, ge=0, le=100_000)
     """Around the line. It sets the target, with the pressure and the diameter."""
     components_per_km: float = Field(default=1.0, gt=0, le=10_000)

@@ -139,6 +139,9 @@ NOT_NEGATIVE = AfterValidator(_not_negative)
 LENGTH = Unit("m", "mm, m or inch")
 SPEED = Unit("m/s", "m/s or ft/s")
 MASS_RATE = Unit("kg/s", "kg/s, kg/day or lb/day")
+TEMPERATURE = Unit("K", "degC, degF or K")
+GAUGE_PRESSURE = Unit("Pa", "bar, MPa, psi, bara or psia", gauge=True)
+STRESS = Unit("Pa", "MPa or ksi")
 VOLUME_RATE = Unit("m^3/s", "m^3/h, L/s or bbl/day")
 
 Length = Annotated[float, LENGTH, POSITIVE]
@@ -147,9 +150,9 @@ Angle = Annotated[float, Unit("rad", "deg or rad"), POSITIVE]
 Speed = Annotated[float, SPEED, POSITIVE]
 Density = Annotated[float, Unit("kg/m^3", "kg/m^3 or lb/ft^3"), POSITIVE]
 Viscosity = Annotated[float, Unit("Pa*s", "Pa*s or cP"), POSITIVE]
-Temperature = Annotated[float, Unit("K", "degC, degF or K"), POSITIVE]
-GaugePressure = Annotated[float, Unit("Pa", "bar, MPa, psi, bara or psia", gauge=True)]
-Stress = Annotated[float, Unit("Pa", "MPa or ksi"), POSITIVE]
+Temperature = Annotated[float, TEMPERATURE, POSITIVE]
+GaugePressure = Annotated[float, GAUGE_PRESSURE]
+Stress = Annotated[float, STRESS, POSITIVE]
 MassRate = Annotated[float, MASS_RATE, NOT_NEGATIVE]
 WearRate = Annotated[float, Unit("m/s", "mm/year or um/year"), NOT_NEGATIVE]
 Duration = Annotated[float, Unit("s", "year or day"), POSITIVE]

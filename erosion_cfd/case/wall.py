@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from erosion_cfd.case.laws import IMPACT_LAWS, LawConstants
 from erosion_cfd.case.materials import MATERIALS
@@ -14,6 +14,8 @@ TRIM = ("bean", "cage", "plug")
 """Regions that hold no pressure unless the case says so."""
 
 _PROPERTIES = ("density", "brinell", "yield_strength", "tensile_strength", "heat_capacity", "melting_point", "brittle")
+MATERIAL_KEYS = (*_PROPERTIES, "law_constants")
+"""The keys that describe one material, and say nothing of another."""
 _LARGEST_EXPONENT = 5
 
 
@@ -35,12 +37,27 @@ class Region:
     """All constants of each law that holds for the material. `dnv` is always there."""
 
 
+def spelt_material(name: str) -> str:
+    return "-".join(name.lower().replace("_", " ").split())
+
+
 def _material(name: str) -> str:
-    spelt = "-".join(name.lower().replace("_", " ").split())
+    spelt = spelt_material(name)
     if spelt not in MATERIALS:
         own = "For a material of your own, write 'custom' and give its properties"
         raise ValueError(f"'{name[:60]}' is not a known material. {nearest(spelt[:60], MATERIALS)} {own}")
     return spelt
+
+
+def _mill_tolerance(value: Any) -> float:
+    text = str(value).strip()
+    try:
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        share = -1.0
+    if not 0 <= share <= 0.5:
+        raise ValueError(f"is '{text[:40]}', but must be a share from 0 to 0.5, such as 0.125 or 12.5 %")
+    return share
 
 
 class Lining(Section):
@@ -101,15 +118,27 @@ class WallRegion(Lining):
 
 
 class Wall(Lining):
+    tolerance: Annotated[float, BeforeValidator(_mill_tolerance)] = 0.0
+    """The share by which a new wall may be thinner than `thickness`, as `0.125` or `12.5 %`."""
+    corrosion_allowance: LengthOrZero | None = None
+    """The loss that the design allows. The part retires when it is used up, if that comes first. Zero is no limit."""
     roughness: LengthOrZero = 0.0
     """Equivalent sand-grain roughness, for the flow's friction."""
     regions: dict[str, WallRegion] = Field(default_factory=dict)
     """Regions that differ from the rest, by name: `body`, `bean`, `cage`, `plug` or an imported file's wall group."""
 
+    def _layers(self, name: str) -> list[Lining]:
+        own = self.regions.get(name)
+        return [self] if own is None else [own] if "material" in own.model_fields_set else [self, own]
+
+    def gives(self, name: str, key: str) -> bool:
+        """Whether the case itself gives this property of a region, which otherwise is its material's."""
+        return any(getattr(layer, key) is not None for layer in self._layers(name))
+
     def region(self, name: str) -> Region:
         """Resolve a region. A name that `regions` does not list gets the section's own values."""
         own = self.regions.get(name)
-        layers: list[Lining] = [self] if own is None else [own] if "material" in own.model_fields_set else [self, own]
+        layers = self._layers(name)
         material = MATERIALS[layers[0].material]
         values: dict[str, Any] = {key: getattr(material, key) for key in _PROPERTIES}
         for layer in layers:

@@ -1,10 +1,15 @@
 """The base case, and how a row's cells are laid over it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from erosion_cfd.case.geometry import SHAPES
 from erosion_cfd.case.load import with_overrides
+from erosion_cfd.case.units import LENGTH, STRESS, Unit
+from erosion_cfd.case.wall import MATERIAL_KEYS, spelt_material
+from erosion_cfd.problems import Notice
 
 Keys = dict[str, Any]
 
@@ -20,6 +25,9 @@ _ALTERNATIVES: list[tuple[tuple[str, ...], ...]] = [
 """Ways of saying one thing. A row that uses one way sets aside what the base case says in the others."""
 
 _ANY_SHAPE = ("kind", "orientation", "upstream_length", "downstream_length")
+_STRENGTHS = ("yield_strength", "tensile_strength")
+_DUTY = ("sand.", "flow.velocity", "flow.rate", "fluid.", "geometry.bore", "geometry.kind")
+"""What an erosion rate depends on."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +47,27 @@ def laid_over(keys: Keys, overrides: Keys) -> Keys:
         unused = [way for way in ways if given.isdisjoint(way)]
         if len(unused) < len(ways):
             dropped += [key for way in unused for key in way if _is_rival(key, given)]
-    return with_overrides(keys, dict.fromkeys(dropped + _other_shape(keys, overrides)) | overrides)
+    dropped += [*_other_shape(keys, overrides), *_other_wall(keys, overrides), *_other_size(keys, overrides)]
+    return with_overrides(keys, dict.fromkeys(key for key in dropped if key not in overrides) | overrides)
+
+
+def value_of(written: object, unit: Unit) -> float | None:
+    """In SI. A value that is faulty gets its message when the case is validated."""
+    try:
+        return None if written is None else unit.parse(written)
+    except ValueError:
+        return None
+
+
+def _section(keys: Keys, *names: str) -> Keys:
+    for name in names:
+        keys = found if isinstance(found := keys.get(name), dict) else {}
+    return keys
+
+
+def _changes(keys: Keys, overrides: Keys, key: str, unit: Unit) -> bool:
+    section, name = key.split(".")
+    return key in overrides and value_of(overrides[key], unit) != value_of(_section(keys, section).get(name), unit)
 
 
 def _is_rival(key: str, given: set[str]) -> bool:
@@ -51,13 +79,69 @@ def _is_rival(key: str, given: set[str]) -> bool:
 
 
 def _other_shape(keys: Keys, overrides: Keys) -> list[str]:
-    """The base's dimensions, which mean nothing to a row of another kind or style."""
-    geometry = keys.get("geometry")
-    if not isinstance(geometry, dict):
-        return []
+    """The base's dimensions and outside diameter, which mean nothing to a row of another kind or style."""
+    geometry = _section(keys, "geometry")
     kind, style = str(geometry.get("kind")).lower(), str(geometry.get("style", "bean")).lower()
     new_kind = str(overrides.get("geometry.kind", kind)).lower()
-    if new_kind == kind and str(overrides.get("geometry.style", style)).lower() == style:
+    if not geometry or (new_kind == kind and str(overrides.get("geometry.style", style)).lower() == style):
         return []
-    kept = _ANY_SHAPE if new_kind in ("cad", "mesh") else (*_ANY_SHAPE, "bore")
-    return [f"geometry.{key}" for key in geometry if key not in kept]
+    sized = new_kind not in SHAPES or "bore" in SHAPES[new_kind].model_fields
+    dropped = [f"geometry.{key}" for key in geometry if key not in _ANY_SHAPE and not (sized and key == "bore")]
+    return dropped if {kind, new_kind} <= {"elbow", "pipe", "route"} else [*dropped, "life.diameter"]
+
+
+def _other_wall(keys: Keys, overrides: Keys) -> list[str]:
+    """The properties of the base's material, for a row of another; and what its `body` says against the row's wall."""
+    dropped, regions = [], _section(keys, "wall", "regions")
+    for place, lining in {
+        "wall": _section(keys, "wall"),
+        **{f"wall.regions.{n}": _section(regions, n) for n in regions},
+    }.items():
+        material = overrides.get(f"{place}.material")
+        if material and spelt_material(str(material)) != spelt_material(str(lining.get("material", "carbon-steel"))):
+            dropped += [f"{place}.{key}" for key in MATERIAL_KEYS]
+            dropped += ["life.allowable_stress"] * (place in ("wall", "wall.regions.body"))
+    if "wall.material" in overrides:
+        # A region that names no material of its own is of the row's.
+        own = (name for name in regions if name == "body" or "material" not in _section(regions, name))
+        changed = "wall.density" in dropped or "material" in _section(regions, "body")
+        dropped += [f"wall.regions.{name}.{key}" for name in own for key in ("material", *MATERIAL_KEYS) if changed]
+    if any(_changes(keys, overrides, f"wall.{key}", STRESS) for key in _STRENGTHS):
+        dropped.append("life.allowable_stress")
+    return dropped + [f"wall.regions.body.{key}" for key in _section(regions, "body") if f"wall.{key}" in overrides]
+
+
+def _other_size(keys: Keys, overrides: Keys) -> list[str]:
+    """The base's outside diameter, for a row of another bore or of a wall that would not fit inside it."""
+    if "diameter" not in _section(keys, "life"):
+        return []
+    walls = (
+        value_of(wall, LENGTH) or 0.0
+        for wall in (overrides.get("wall.thickness"), _section(keys, "wall").get("thickness"))
+    )
+    bores = (key for key in overrides if key.startswith("geometry.") and key.endswith("bore") and "bean" not in key)
+    resized = any(_changes(keys, overrides, key, LENGTH) for key in bores) or "geometry.file" in overrides
+    return ["life.diameter"] * (resized or next(walls) > next(walls) > 0)
+
+
+def without_foreign_regions(keys: Keys, overrides: Keys, regions: Sequence[str]) -> Keys | None:
+    """Drop the base's regions that the row's own shape lacks; None if there are none."""
+    if not any(key in overrides for key in ("geometry.kind", "geometry.style", "geometry.file")):
+        return None
+    foreign = [
+        f"wall.regions.{name}"
+        for name in _section(keys, "wall", "regions")
+        if name not in regions and not any(key.startswith(f"wall.regions.{name}.") for key in overrides)
+    ]
+    scatter = [f"uncertainty.{key}" for key in _section(keys, "uncertainty") if key.rpartition(".")[0] in foreign]
+    return with_overrides(keys, dict.fromkeys(foreign + scatter)) if foreign else None
+
+
+def inherited_notices(keys: Keys, overrides: Keys, fed: bool) -> tuple[Notice, ...]:
+    """A rate that the base gives for its own duty says little of a row with another."""
+    if "life.peak_rate" in overrides or not _section(keys, "life").get("peak_rate"):
+        return ()
+    if not (fed or any(key.startswith(_DUTY) for key in overrides)):
+        return ()
+    message = "The row has a flow, sand or shape of its own, but takes life.peak_rate from the base case. Give its own."
+    return (Notice("rate_inherited", message),)

@@ -15,37 +15,57 @@ from openpyxl.utils import get_column_letter
 
 from erosion_cfd.files import atomic
 from erosion_cfd.fleet.component import Component
+from erosion_cfd.output.levels import level_of
+from erosion_cfd.problems import Notice
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_ALWAYS = ("years", "peak_mm_per_year", "status", "basis", "kind", "governing", "leak_years", "burst_years")
-_WHERE_KNOWN = (
-    "trim_years",
-    "corrosion_mm_per_year",
-    "allowed_sand_kg_per_s",
-    "screening_years",
-    "screening_mm_per_year",
-    "valve_pressure_drop_bar",
-    "failures_per_km_year",
-    "target_per_km_year",
-    "rate_over_target",
-)
+_FIGURES = {
+    "years": "outlook.years",
+    "peak_mm_per_year": "outlook.erosion_mm_per_year",
+    "status": "status",
+    "basis": "outlook.basis",
+    "kind": "kind",
+    "governing": "outlook.governing",
+    "leak_years": "outlook.leak_years",
+    "burst_years": "outlook.burst_years",
+    "trim_years": "outlook.trim_years",
+    "corrosion_mm_per_year": "outlook.corrosion_mm_per_year",
+    "allowed_sand_kg_per_s": "outlook.allowed_sand_kg_per_s",
+    "screening_years": "screened.years",
+    "screening_mm_per_year": "screened.erosion_mm_per_year",
+    "valve_pressure_drop_bar": "valve_pressure_drop_bar",
+    "failures_per_km_year": "risk.failures_per_km_year",
+    "target_per_km_year": "risk.target_per_km_year",
+    "rate_over_target": "risk.rate_over_target",
+    "remaining_years": "outlook.time_left",
+    "retirement_date": "outlook.retirement_date",
+    "next_inspection_date": "outlook.next_inspection_date",
+    "retirement_years": "outlook.retirement_years",
+    "next_inspection_years": "outlook.next_inspection_years",
+    "allowed_sand_to_retirement_kg_per_s": "outlook.allowed_sand_to_retirement_kg_per_s",
+}
+"""Each column, and where a component holds it."""
 _WIDE = {"name": 30, "warnings": 40, "message": 120, "reason": 60, "report": 36}
 
 
 def ranking_rows(components: Sequence[Component], note_columns: Sequence[str]) -> Iterator[list[Any]]:
     """The header, then one row for each component."""
-    figures = (*_ALWAYS, *_WHERE_KNOWN)
-    header = ["rank", "name", *figures, "warnings", "reason", "report", "row"]
+    header = ["rank", "name", *_FIGURES, "critical_warnings", "warnings", "reason", "report", "row"]
+    places = [place.partition(".")[::2] for place in _FIGURES.values()]
     for name in note_columns:
         while name in header:
             name += " (register)"
         header.append(name)
     yield header
     for rank, component in enumerate(components, 1):
-        entry, codes = component.entry, " ".join(dict.fromkeys(notice.code for notice in component.warnings))
-        start = [None if component.years is None else rank, entry.name]
-        end = [codes, component.reason.replace("\n", " "), component.report, entry.row, *entry.notes]
-        yield [*start, *(getattr(component, name) for name in figures), *end]
+        entry, held = component.entry, ((getattr(component, record), name) for record, name in places)
+        figures = (getattr(record, name) if record and name else record for record, name in held)
+        warnings = codes(component.critical), codes(component.warnings), component.reason.replace("\n", " ")
+        yield [component.outlook and rank, entry.name, *figures, *warnings, component.report, entry.row, *entry.notes]
+
+
+def codes(notices: Iterable[Notice]) -> str:
+    return " ".join(dict.fromkeys(notice.code for notice in notices))
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[Any]]) -> None:
@@ -64,8 +84,8 @@ def write_workbook(path: Path, components: Sequence[Component], note_columns: Se
     """One sheet with the ranking, and one with every warning in full."""
     book = Workbook(write_only=True)
     _add_sheet(book, "Ranking", ranking_rows(components, note_columns), len(components))
-    warnings = [[component.entry.name, *notice] for component in components for notice in component.warnings]
-    _add_sheet(book, "Warnings", iter([["name", "code", "message"], *warnings]), len(warnings))
+    warnings = [[c.entry.name, *notice, level_of(notice.code)] for c in components for notice in c.warnings]
+    _add_sheet(book, "Warnings", iter([["name", "code", "message", "level"], *warnings]), len(warnings))
     with atomic(path) as partial:
         book.save(partial)
 

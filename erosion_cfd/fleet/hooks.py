@@ -39,7 +39,7 @@ def open_plant(config: Mapping[str, Any], plan: Plan) -> Plant:
 
 def rerun_trigger(plant: Plant, plan: Plan) -> str:
     """Changes with anything that the ranking shows. With a bad row it always does, so that every run ends in error."""
-    if plant.faulty or any(component.years is None for component in plant.components):
+    if plant.faulty or any(component.outlook is None for component in plant.components):
         return str(time.time())
     rows = [list(map(str, row)) for row in ranking_rows(plant.components, plant.register.note_columns)]
     return fingerprint([rows, plant.register.source, plant.measure, plan.targets(), source_hash(__name__)])

@@ -1,55 +1,85 @@
 """What leaves a component, and the keys of the component where several such streams meet."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from erosion_cfd.case.fluid import Properties
+from erosion_cfd.case.fluid import Properties, Substance
 from erosion_cfd.case.model import Case
+from erosion_cfd.case.named_fluids import state_of
 from erosion_cfd.case.sand import Sand
-from erosion_cfd.case.stream import Stream
+from erosion_cfd.case.screening import Corrosion
+from erosion_cfd.case.stream import Stream, absolute_pressure
+from erosion_cfd.case.units import Quantity
+from erosion_cfd.constants import ATMOSPHERE
 from erosion_cfd.fleet.base import Keys
+from erosion_cfd.problems import InputError
 
 SUMMED = ("flow.velocity", "flow.rate", "fluid.liquid.rate", "fluid.gas.rate", "sand.rate", "valve.pressure_drop")
 """The keys that a fed component takes from upstream and may not set itself."""
 
 
-class Part(NamedTuple):
-    """One phase of a stream."""
+class Constituent(NamedTuple):
+    """One fluid in a stream, with the law by which its density follows the pressure."""
 
-    fluid: Properties
-    mass_rate: float
-    keys: Keys
-    """Its name or properties as they were written."""
+    phase: str
+    name: str | None
+    density: float | None
+    viscosity: float | None
+    speed_of_sound: float | None
+    pressure: float | None
+    """Absolute, at which a gas has its given density."""
 
 
 class Outflow(NamedTuple):
-    phases: dict[str, Part]
-    """By `liquid` and `gas`."""
+    mass_rates: dict[Constituent, float]
     temperature: float | None
     pressure: float | None
     """Gauge, Pa."""
+    stated_pressure: float | None
+    """The same without the drops that the valve equation gives."""
     sand: Sand | None
     sand_keys: Keys
+    corrosives: Corrosion | None
+    """With partial pressures as shares of the whole."""
 
 
-def outflow_of(case: Case, keys: Keys, stream: Stream, pressure_drop: float) -> Outflow:
-    def part(fluid: Properties, volume_rate: float, written: Keys) -> Part:
-        return Part(fluid, fluid.density * volume_rate, _without(written, "rate", "temperature"))
+class Inflow(NamedTuple):
+    keys: Keys
+    """Dotted."""
+    mass_rates: dict[Constituent, float]
+    stated_pressure: float | None
 
-    if mixture := stream.mixture:
-        phases = {
-            "liquid": part(mixture.liquid, mixture.liquid_rate, keys["fluid"]["liquid"]),
-            "gas": part(mixture.gas, mixture.gas_rate, keys["fluid"]["gas"]),
-        }
+
+def outflow_of(case: Case, keys: Keys, stream: Stream, pressure_drop: float, inflow: Inflow | None) -> Outflow:
+    """`inflow` is given if the row passes on the fluid that it is fed."""
+    fluid, own = case.fluid, case.flow.pressure
+    assert fluid
+
+    def part(given: Substance, found: Properties, phase: str, volume_rate: float) -> tuple[Constituent, float]:
+        held = absolute_pressure(case) if given.density and phase == "gas" and own is not None else None
+        constituent = Constituent(phase, given.name, given.density, given.viscosity, given.speed_of_sound, held)
+        return constituent, found.density * volume_rate
+
+    if (mixture := stream.mixture) and fluid.liquid and fluid.gas:
+        parts = [part(fluid.liquid, mixture.liquid, "liquid", mixture.liquid_rate)]
+        parts.append(part(fluid.gas, mixture.gas, "gas", mixture.gas_rate))
     else:
-        phases = {"gas" if stream.fluid.is_gas else "liquid": part(stream.fluid, stream.volume_rate, keys["fluid"])}
-    pressure = None if case.flow.pressure is None else case.flow.pressure - pressure_drop
-    temperature = case.fluid.known_temperature if case.fluid else None
-    return Outflow(phases, temperature, pressure, case.sand, _without(keys.get("sand") or {}, "rate"))
+        parts = [part(fluid, stream.fluid, "gas" if stream.fluid.is_gas else "liquid", stream.volume_rate)]
+    water = case.screening.corrosion
+    return Outflow(
+        inflow.mass_rates if inflow else dict(parts),
+        fluid.known_temperature,
+        None if own is None else own - pressure_drop,
+        inflow.stated_pressure if inflow else own,
+        case.sand,
+        {name: value for name, value in (keys.get("sand") or {}).items() if name != "rate"},
+        water and _scaled(water, 1 / absolute_pressure(case)),
+    )
 
 
-def _without(keys: Keys, *names: str) -> Keys:
-    return {name: value for name, value in keys.items() if name not in names}
+def _scaled(water: Corrosion, factor: float) -> Corrosion:
+    co2 = water.co2_pressure and water.co2_pressure * factor
+    return water.model_copy(update={"co2_pressure": co2, "h2s_pressure": water.h2s_pressure * factor})
 
 
 def _mean(values: Sequence[float], weights: Sequence[float]) -> float:
@@ -58,44 +88,92 @@ def _mean(values: Sequence[float], weights: Sequence[float]) -> float:
     return sum(value * weight for value, weight in zip(values, weights, strict=True)) / sum(weights)
 
 
-def _blend(parts: list[Part]) -> Keys:
-    """Like fluids keep their keys, so that a named gas expands downstream; unlike ones are mixed by volume."""
-    rate = {"rate": f"{sum(part.mass_rate for part in parts):.12g} kg/s"}
-    if all(part.keys == parts[0].keys for part in parts):
-        return parts[0].keys | rate
-    volumes = [part.mass_rate / part.fluid.density for part in parts]
-    density = _mean([part.fluid.density for part in parts], volumes)
-    viscosity = _mean([part.fluid.viscosity for part in parts], volumes)
-    return {"density": f"{density:.12g} kg/m^3", "viscosity": f"{viscosity:.12g} Pa*s"} | rate
+def _properties(fluid: Constituent, temperature: float | None, pressure: float, stated: float) -> tuple[float, float]:
+    """Density and viscosity at an absolute pressure. A gas given by its density expands as an ideal one."""
+    if fluid.density and fluid.viscosity:
+        return fluid.density * min(stated / (fluid.pressure or stated), 1.0), fluid.viscosity
+    try:
+        state = state_of(fluid.name, temperature, pressure)
+    except ValueError as error:
+        raise InputError(
+            f"flow.pressure: {fluid.name} has no properties at this junction ({error}). Check it."
+        ) from None
+    return state.density, fluid.viscosity or state.viscosity or 0.0
+
+
+def _blend(rates: dict[Constituent, float], temperature: float | None, pressure: float, stated: float) -> Keys:
+    """One named fluid keeps its name. Unlike ones are each taken to the junction's state, and mixed by volume."""
+    first, keys = next(iter(rates)), Keys(rate=Quantity(sum(rates.values()), "kg/s"))
+    if len(rates) == 1 and first.speed_of_sound:
+        keys["speed_of_sound"] = Quantity(first.speed_of_sound, "m/s")
+    if len(rates) == 1 and first.name:
+        return (
+            keys | {"name": first.name} | ({"viscosity": Quantity(first.viscosity, "Pa*s")} if first.viscosity else {})
+        )
+    densities, viscosities = zip(*(_properties(fluid, temperature, pressure, stated) for fluid in rates), strict=True)
+    volumes = [rate / density for rate, density in zip(rates.values(), densities, strict=True)]
+    return keys | {
+        "density": Quantity(_mean(densities, volumes), "kg/m^3"),
+        "viscosity": Quantity(_mean(viscosities, volumes), "Pa*s"),
+    }
 
 
 def _sand(streams: Sequence[Outflow]) -> Keys | None:
-    written = [stream.sand_keys for stream in streams if stream.sand]
     sands = [stream.sand for stream in streams if stream.sand]
     if not sands:
         return None
     rates = [sand.rate for sand in sands]
-    total = {"rate": f"{sum(rates):.12g} kg/s"}
-    if all(keys == written[0] for keys in written):
-        return written[0] | total
-    means = {
-        name: _mean([getattr(sand, name) for sand in sands], rates)
+    total = {"rate": Quantity(sum(rates), "kg/s")}
+    if all(sand.model_copy(update={"rate": rates[0]}).__dict__ == sands[0].__dict__ for sand in sands):
+        return next(stream.sand_keys for stream in streams if stream.sand) | total
+    size, density, sharpness, sphericity = (
+        _mean([getattr(sand, name) for sand in sands], rates)
         for name in ("median_diameter", "density", "sharpness", "sphericity")
-    }
-    sized = {"diameter": f"{means.pop('median_diameter'):.12g} m", "density": f"{means.pop('density'):.12g} kg/m^3"}
-    return sized | {name: round(value, 12) for name, value in means.items()} | total
+    )
+    shape = {"sharpness": round(sharpness, 12), "sphericity": round(sphericity, 12)}
+    return {"diameter": Quantity(size, "m"), "density": Quantity(density, "kg/m^3"), **shape, **total}
 
 
-def inflow_keys(streams: Sequence[Outflow]) -> Keys:
-    """The dotted keys of the joined stream: each phase's mass and the sand are summed, at the lowest pressure."""
-    found = {name: [s.phases[name] for s in streams if name in s.phases] for name in ("liquid", "gas")}
-    fluid: dict[str, Any] = {name: _blend(parts) for name, parts in found.items() if parts}
-    keys: Keys = {"flow.velocity": None, "flow.rate": None, "sand": _sand(streams)}
-    if len(fluid) == 1:
-        (fluid,) = fluid.values()
-        keys["flow.rate"] = fluid.pop("rate")
-    if warm := [(s.temperature, sum(part.mass_rate for part in s.phases.values())) for s in streams if s.temperature]:
-        fluid["temperature"] = f"{_mean(*zip(*warm, strict=True)):.12g} K"
-    if pressures := [stream.pressure for stream in streams if stream.pressure is not None]:
-        keys["flow.pressure"] = f"{min(pressures):.12g} Pa"
-    return keys | {"fluid": fluid}
+def _corrosives(waters: Sequence[Corrosion]) -> Keys:
+    """No stream is credited with diluting another: the worst value of each holds."""
+    keys: Keys = {"glycol": min(water.glycol for water in waters)}
+    for name, unit in (("co2_pressure", "Pa"), ("h2s_pressure", "Pa"), ("oxygen", "kg/m^3")):
+        if values := [value for water in waters if (value := getattr(water, name)) is not None]:
+            keys[name] = Quantity(max(values), unit)
+    keys["ph"] = min((water.ph for water in waters if water.ph), default=None)
+    keys["model"] = next((water.model for water in waters if water.model), None)
+    return {name: value for name, value in keys.items() if value is not None}
+
+
+def inflow_of(
+    streams: Sequence[Outflow], pressure: float | None, temperature: float | None, standing: Corrosion | None
+) -> Inflow:
+    """Each phase's mass and the sand are summed, at the lowest pressure unless the row gives its own.
+
+    `standing` is what the base case says of corrosion, which holds here as it does everywhere.
+    """
+    rates: dict[Constituent, float] = {}
+    for stream in streams:
+        for fluid, rate in stream.mass_rates.items():
+            rates[fluid] = rates.get(fluid, 0.0) + rate
+    stated = pressure
+    if pressure is None:
+        pressure = min((s.pressure for s in streams if s.pressure is not None), default=None)
+        stated = min((s.stated_pressure for s in streams if s.stated_pressure is not None), default=None)
+    if not temperature and (warm := [(s.temperature, sum(s.mass_rates.values())) for s in streams if s.temperature]):
+        temperature = _mean(*zip(*warm, strict=True))
+    absolute = ATMOSPHERE + (pressure or 0.0)
+    phases = {phase: {f: rate for f, rate in rates.items() if f.phase == phase} for phase in ("liquid", "gas")}
+    state = (temperature, absolute, absolute if stated is None else ATMOSPHERE + stated)
+    blends = {phase: _blend(found, *state) for phase, found in phases.items() if found}
+    keys: Keys = {"flow.velocity": None, "flow.rate": None, "sand": _sand(streams), "fluid": blends}
+    if len(blends) == 1:
+        (keys["fluid"],) = blends.values()
+        keys["flow.rate"] = keys["fluid"].pop("rate")
+    if temperature:
+        keys["fluid"]["temperature"] = Quantity(temperature, "K")
+    if pressure is not None:
+        keys["flow.pressure"] = Quantity(pressure, "Pa")
+    if waters := [_scaled(stream.corrosives, absolute) for stream in streams if stream.corrosives]:
+        keys["screening.corrosion"] = _corrosives([*waters, *([standing] if standing else [])])
+    return Inflow(keys, rates, stated)

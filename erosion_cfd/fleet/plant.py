@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Self
 
 from erosion_cfd.assets import Asset, Outcome
-from erosion_cfd.case.load import read_keys, validate_case
+from erosion_cfd.case.load import read_keys
 from erosion_cfd.files import write_text
 from erosion_cfd.fleet.base import Base
 from erosion_cfd.fleet.component import INVALID, OK, STATUSES, Component, screen_register, with_outcome
@@ -50,14 +50,10 @@ class Plant:
         """Rank again with what became of the assets, by name. One that the workflow refused has the status 2."""
 
         def updated(component: Component) -> Component:
-            if not component.keys or component.entry.folder not in outcomes:
-                return component if component.years is not None or component.status != OK else unscreened(component)
-            case = validate_case(component.keys, self.base.folder, self.register.where(component.entry))
-            return with_outcome(component, case, outcomes[component.entry.folder])
-
-        def unscreened(component: Component) -> Component:
-            reason = "no closed-form model knows an imported shape. Run CFD on it, or give life.peak_rate."
-            return component.failed(INVALID, f"{self.register.where(component.entry)}: {reason}")
+            if component.keys and component.entry.folder in outcomes:
+                return with_outcome(component, outcomes[component.entry.folder])
+            unscreened = component.status == OK and component.outlook is None
+            return component.failed(INVALID, component.reason) if unscreened else component
 
         return self._with(list(map(updated, self.components)))
 

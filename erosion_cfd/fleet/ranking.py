@@ -1,10 +1,9 @@
 """Which component comes first, and which get CFD."""
 
-import math
 from collections.abc import Iterable
 from typing import Literal
 
-from erosion_cfd.fleet.component import GIVEN, OK, Component
+from erosion_cfd.fleet.component import OK, Component
 
 Measure = Literal["life", "risk"]
 DEFAULT_WORST = 10
@@ -17,12 +16,14 @@ def default_measure(components: list[Component]) -> Measure:
 
 
 def ranked(components: Iterable[Component], measure: Measure) -> list[Component]:
-    """Worst first, then those without a result. Ties keep the register's order."""
+    """Least time left first, or most risk; then those without a result. Ties keep the register's order."""
 
-    def order(component: Component) -> tuple[bool, float, float, float, int]:
-        risk = (component.rate_over_target or 0.0) if measure == "risk" else 0.0
-        years = math.inf if component.years is None else component.years
-        return component.years is None, -risk, years, -(component.peak_mm_per_year or 0.0), component.entry.row
+    def order(component: Component) -> tuple[float, ...]:
+        if (life := component.outlook) is None:
+            return 1, component.entry.row
+        risk = component.risk.rate_over_target if component.risk and measure == "risk" else 0.0
+        lives = life.time_left, life.remaining_years, life.years - life.age_years
+        return 0, -risk, *lives, -life.erosion_mm_per_year, component.entry.row
 
     return sorted(components, key=order)
 
@@ -36,7 +37,7 @@ def selected(components: list[Component], measure: Measure, worst: int | None) -
     able = [component for component in ranked(components, measure) if component.keys]
     if worst is None:
         worst = 0 if any(component.entry.cfd for component in components) else DEFAULT_WORST
-    free = sorted((c for c in able if c.entry.cfd is not False), key=lambda component: component.years is not None)
-    needing_cfd = [component for component in free if component.basis != GIVEN]
+    free = sorted((c for c in able if c.entry.cfd is not False), key=lambda component: component.outlook is not None)
+    needing_cfd = [component for component in free if component.needs_cfd]
     rows = {component.entry.row for component in free[:worst] + needing_cfd[:worst]}
     return [component for component in able if component.entry.cfd or component.entry.row in rows]

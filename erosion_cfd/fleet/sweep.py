@@ -8,13 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from erosion_cfd.case.cells import read_number
+from erosion_cfd.case.model import Case
 from erosion_cfd.case.section import nearest
 from erosion_cfd.case.units import conversion
 from erosion_cfd.fleet.base import Base, Keys
 from erosion_cfd.fleet.component import Component, screen_register
 from erosion_cfd.fleet.junction import SUMMED
 from erosion_cfd.fleet.register import Entry, Register
-from erosion_cfd.problems import InputError
+from erosion_cfd.fleet.system import Resolved, resolve
+from erosion_cfd.integrity.service import at_operating_point
+from erosion_cfd.problems import InputError, Notice
 
 _MOST_CASES = 1_000_000
 
@@ -30,13 +33,25 @@ class Sweep:
     """For each value, every component in the register's order."""
 
     def first_to_fail(self, step: int) -> Component | None:
-        ending = [component for component in self.results[step] if component.years not in (None, math.inf)]
-        return min(ending, key=lambda component: component.years or 0.0, default=None)
+        left = [(c.outlook.remaining_years, c.outlook.years, c) for c in self.results[step] if c.outlook]
+        return min((row for row in left if row[0] < math.inf), key=lambda row: row[:2], default=(0, 0, None))[2]
 
     def lives(self, index: int) -> list[float]:
         """One component's life in years at each value; NaN where it has none."""
-        lives = (components[index].years for components in self.results)
-        return [math.nan if years is None else years for years in lives]
+        found = (components[index].outlook for components in self.results)
+        return [life.years if life else math.nan for life in found]
+
+    @property
+    def notices(self) -> list[Notice]:
+        """A key that changes no life is most likely not the one that was meant."""
+        lives = [[c.outlook and (c.outlook.years, c.outlook.retirement_years) for c in step] for step in self.results]
+        if len(set(self.values)) == 1 or any(step != lives[0] for step in lives):
+            return []
+        message = (
+            f"{self.key} changes no life in this range. A given life.peak_rate follows only the sand rate and the "
+            "velocity, and a rate from readings follows those only where a history shows the duty that caused it."
+        )
+        return [Notice("sweep_without_effect", message)]
 
     @property
     def faults(self) -> list[str]:
@@ -81,14 +96,21 @@ def run_sweep(register: Register, base: Base, key: str, values: list[float], uni
     for name in set(rows).difference(names):
         raise InputError(f"--row: {register.source} has no row named '{name}'. {nearest(name, names[:200])}")
     varied = set(rows) or set(names) - (fed if key in SUMMED else set())
+    given = {e.row: found.case for e, found in resolve(register, base) if isinstance(found, Resolved)}
+
+    def scaled(entry: Entry, case: Case) -> Case:
+        """A given rate holds for the row's own flow and sand."""
+        return at_operating_point(case, given[entry.row]) if entry.row in given and key != "life.peak_rate" else case
+
     results = []
     for value in values:
         cell = {key: f"{value!r} {unit}" if unit else value}
         entries = [replace(e, overrides=_with(e.overrides, cell)) if e.name in varied else e for e in register.entries]
-        results.append([replace(c, keys=None) for c in screen_register(replace(register, entries=entries), base)])
+        found = screen_register(replace(register, entries=entries), base, adjust=scaled)
+        results.append([replace(component, keys=None) for component in found])
     sweep = Sweep(key, list(rows), values, unit, results)
-    if all(component.years is None for components in results for component in components):
-        raise InputError(results[0][0].reason or f"{register.source}: no closed-form model knows an imported shape.")
+    if not any(component.outlook for components in results for component in components):
+        raise InputError(results[0][0].reason)
     return sweep
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from erosion_cfd.files import write_text
-from erosion_cfd.fleet.export import write_csv
+from erosion_cfd.fleet.export import codes, write_csv
 from erosion_cfd.fleet.sweep import Sweep
 from erosion_cfd.fleet.terminal import life_text, visible
 from erosion_cfd.output import wording
@@ -29,14 +29,14 @@ def _label(sweep: Sweep) -> str:
 
 def first_failures(sweep: Sweep) -> wording.Rows:
     """A header, then the component that fails first at each value."""
-    rows = [[_label(sweep), "Fails first", "Life", "Fails by", "Peak mm/year", "Its warnings"]]
+    rows = [[_label(sweep), "Fails first", "Retires after", "Fails after", "Fails by", "Peak mm/year", "Its warnings"]]
     for step, value in enumerate(sweep.values):
         first = sweep.first_to_fail(step)
-        found = ["–"] * 5
-        if first:
-            codes = ", ".join(dict.fromkeys(notice.code for notice in first.warnings))
-            rate = wording.number(first.peak_mm_per_year)
-            found = [visible(first.entry.name), life_text(first.years), first.governing or "–", rate, codes]
+        found = ["–"] * 6
+        if first and (life := first.outlook):
+            ages = life_text(life.retirement_years), life_text(life.years)
+            rate, warnings = wording.number(life.erosion_mm_per_year), codes(first.warnings).replace(" ", ", ")
+            found = [visible(first.entry.name), *ages, life.governing or "–", rate, warnings]
         rows.append([f"{value:.4g}", *found])
     return rows
 
@@ -72,11 +72,14 @@ def write_sweep(sweep: Sweep, source: str, out: Path) -> None:
     rows: list[list[Any]] = [
         ["step", _label(sweep), "name", "years", "peak_mm_per_year", "fails_first", "status", "reason"]
     ]
+    rows[0] += ["retirement_years", "remaining_years", "warnings"]
     for step, (value, components) in enumerate(zip(sweep.values, sweep.results, strict=True)):
         first = sweep.first_to_fail(step)
         for c in components:
-            verdict = "yes" if c is first else "no"
-            rows.append([step + 1, value, c.entry.name, c.years, c.peak_mm_per_year, verdict, c.status, c.reason])
+            life, verdict = c.outlook, "yes" if c is first else "no"
+            failure = life and life.years, life and life.erosion_mm_per_year, verdict
+            retirement = life and life.retirement_years, life and life.time_left
+            rows.append([step + 1, value, c.entry.name, *failure, c.status, c.reason, *retirement, codes(c.warnings)])
     write_csv(out / CSV, rows)
     lines = _shortest_lived(sweep)
     legend = [(sweep.results[0][index].entry.name, colour) for index, colour in zip(lines, _COLOURS, strict=False)]

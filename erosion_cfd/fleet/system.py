@@ -4,14 +4,19 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from pydantic import ValidationError
+
 from erosion_cfd.case.load import validate_case, with_overrides
 from erosion_cfd.case.model import Case
+from erosion_cfd.case.screening import Corrosion
 from erosion_cfd.case.stream import absolute_pressure, stream_of, velocity_keys
-from erosion_cfd.fleet.base import Base, Keys, laid_over
-from erosion_cfd.fleet.junction import SUMMED, Outflow, inflow_keys, outflow_of
+from erosion_cfd.case.units import GAUGE_PRESSURE, TEMPERATURE, Quantity
+from erosion_cfd.constants import BAR
+from erosion_cfd.fleet.base import Base, Keys, inherited_notices, laid_over, value_of, without_foreign_regions
+from erosion_cfd.fleet.junction import SUMMED, Inflow, Outflow, inflow_of, outflow_of
 from erosion_cfd.fleet.register import Entry, Register
 from erosion_cfd.fleet.valve import valve_of
-from erosion_cfd.mesh.settings import inlet_bore
+from erosion_cfd.mesh.settings import inlet_bore, wall_regions
 from erosion_cfd.problems import InputError, Notice, naming
 
 ABSURD = "its numbers are too large or too small to compute with. Check the units."
@@ -39,10 +44,15 @@ def resolve(register: Register, base: Base) -> Iterator[tuple[Entry, Resolved | 
         outflow: Outflow | Entry = entry
         try:
             with naming(register.where(entry)):
-                result = _resolve(entry, base, arriving, register.where(entry))
+                if entry.fault:
+                    raise InputError(entry.fault)
+                inflow = _inflow(entry, base, arriving) if arriving else None
+                result = _resolve(entry, base, inflow, register.where(entry))
                 if entry.feeds:
                     stream = stream_of(result.case, inlet_bore(result.case))
-                    outflow = outflow_of(result.case, result.keys, stream, result.pressure_drop)
+                    own_fluid = any(key.startswith("fluid.") and key != "fluid.temperature" for key in entry.overrides)
+                    passed_on = None if own_fluid else inflow
+                    outflow = outflow_of(result.case, result.keys, stream, result.pressure_drop, passed_on)
         except InputError as error:
             result = error
         except ArithmeticError:
@@ -67,32 +77,44 @@ def _in_flow_order(entries: list[Entry], by_name: dict[str, Entry]) -> tuple[lis
     return ordered, [entry for entry in entries if waiting[id(entry)]]
 
 
-def _resolve(entry: Entry, base: Base, arriving: list[Outflow | Entry], source: str) -> Resolved:
-    if entry.fault:
-        raise InputError(entry.fault)
-    keys = laid_over(_fed(entry, base.keys, arriving) if arriving else base.keys, entry.overrides)
+def _resolve(entry: Entry, base: Base, inflow: Inflow | None, source: str) -> Resolved:
+    keys = laid_over(with_overrides(base.keys, inflow.keys) if inflow else base.keys, entry.overrides)
     cells = keys.pop("valve", None)
     case = validate_case(keys, base.folder, source)
-    valve = valve_of(cells, case)
-    if valve is None or not (cells or entry.feeds or arriving):
-        return Resolved(case, keys)
+    if case.wall.regions and (own := without_foreign_regions(keys, entry.overrides, wall_regions(case))):
+        keys, case = own, validate_case(own, base.folder, source)
+    valve, notices = valve_of(cells, case), inherited_notices(base.keys, entry.overrides, fed=inflow is not None)
+    if valve is None or not (cells or entry.feeds or inflow):
+        return Resolved(case, keys, 0.0, notices)
     bore = inlet_bore(case)
     if valve.pressure_drop:
         if case.fluid and not (case.fluid.gas or case.flow.velocity or case.flow.rate):
-            case = validate_case(with_overrides(keys, {"flow.velocity": "1 m/s"}), base.folder, source)
+            case = validate_case(with_overrides(keys, {"flow.velocity": Quantity(1.0, "m/s")}), base.folder, source)
         keys = with_overrides(keys, velocity_keys(case, bore, valve.velocity(case, stream_of(case, bore))))
         case = validate_case(keys, base.folder, source)
     drop = valve.loss(case, stream_of(case, bore))
-    return Resolved(case, keys, drop, _check_drop(case, drop))
+    return Resolved(case, keys, drop, notices + _check_drop(case, drop))
 
 
-def _fed(entry: Entry, keys: Keys, arriving: list[Outflow | Entry]) -> Keys:
+def _inflow(entry: Entry, base: Base, arriving: list[Outflow | Entry]) -> Inflow:
     for upstream in arriving:
         if isinstance(upstream, Entry):
             raise InputError(f"its flow is not known, because '{upstream.name}' in row {upstream.row} has a fault.")
     if own := [key for key in SUMMED if key in entry.overrides]:
         raise InputError(f"{own[0]}: comes from the rows that feed this one. Leave the cell empty.")
-    return with_overrides(keys, inflow_keys([stream for stream in arriving if isinstance(stream, Outflow)]))
+    pressure = value_of(entry.overrides.get("flow.pressure"), GAUGE_PRESSURE)
+    temperature = value_of(entry.overrides.get("fluid.temperature"), TEMPERATURE)
+    streams = [stream for stream in arriving if isinstance(stream, Outflow)]
+    return inflow_of(streams, pressure, temperature, _standing_corrosion(base))
+
+
+def _standing_corrosion(base: Base) -> Corrosion | None:
+    """A base case may leave it to the rows to complete the section, which then comes from upstream."""
+    screening = base.keys.get("screening")
+    try:
+        return Corrosion.model_validate(screening.get("corrosion") if isinstance(screening, dict) else None)
+    except ValidationError:
+        return None
 
 
 def _check_drop(case: Case, drop: float) -> tuple[Notice, ...]:
@@ -101,13 +123,13 @@ def _check_drop(case: Case, drop: float) -> tuple[Notice, ...]:
     pressure = absolute_pressure(case)
     if drop >= pressure:
         raise InputError(
-            f"flow.pressure: is {pressure / 1e5:.4g} bara, but the choke takes {drop / 1e5:.4g} bar at this flow. "
+            f"flow.pressure: is {pressure / BAR:.4g} bara, but the choke takes {drop / BAR:.4g} bar at this flow. "
             "Open it further, lower the flow or raise the pressure."
         )
     if drop > _EXPANSION * pressure and stream_of(case, inlet_bore(case)).liquid_share < 1:
         message = (
             f"The choke takes {drop / pressure:.0%} of the pressure, and the valve equation ignores the gas's "
-            "expansion. Downstream, only a named gas is given its lower density."
+            "expansion. Downstream, only a named gas expands: name it, or give the next row its pressure."
         )
         return (Notice("valve_expansion", message),)
     return ()

@@ -9,6 +9,7 @@ from erosion_cfd.fleet.component import OK, Component
 from erosion_cfd.fleet.plant import FILES, Plant
 from erosion_cfd.output import wording
 from erosion_cfd.output.terminal import console, print_error, print_notices, print_table
+from erosion_cfd.problems import Notice
 
 _SHOWN = 20
 
@@ -29,13 +30,15 @@ def print_faults(reasons: Sequence[str], listed_in: Path) -> None:
         print_error(f"{len(reasons) - _SHOWN} more are listed in {listed_in}.")
 
 
-def _row(rank: int, component: Component, by_risk: bool) -> list[object]:
-    risk = [wording.number(component.rate_over_target, 3)] * by_risk
-    rate = wording.number(component.peak_mm_per_year, 4)
-    life = [life_text(component.years), component.governing or "–", rate, component.basis]
-    if component.trim_years is not None and component.trim_years < (component.years or 0.0):
-        life[0] += f" (trim {life_text(component.trim_years)})"
-    return [rank, visible(component.entry.name), *risk, *life, len(component.warnings)]
+def _row(rank: int, component: Component, by_risk: bool, dated: bool) -> list[object]:
+    life = component.outlook
+    assert life
+    risk = [wording.number(component.risk and component.risk.rate_over_target, 3)] * by_risk
+    left = life_text(life.time_left) + " (trim)" * (life.time_left < life.remaining_to_retirement_years)
+    dates = [life.retirement_date or "–", life.next_inspection_date or "–"] * dated
+    failure = [life_text(life.years), life.governing or "–", wording.number(life.erosion_mm_per_year, 4), life.basis]
+    warnings = f"{len(component.warnings)}" + f" ({len(component.critical)} critical)" * bool(component.critical)
+    return [rank, visible(component.entry.name), *risk, left, *dates, *failure, warnings]
 
 
 def print_ranking(plant: Plant, out: Path) -> None:
@@ -43,9 +46,16 @@ def print_ranking(plant: Plant, out: Path) -> None:
     good, by_risk = [component for component in plant.components if component.status == OK], plant.measure == "risk"
     print_notices(plant.register.notices)
     if good:
-        header = ["Rank", "Name", *["Rate / target"] * by_risk, "Life", "Fails by", "Peak mm/year", "Basis", "Warnings"]
-        rows = [_row(rank, component, by_risk) for rank, component in enumerate(good[:_SHOWN], 1)]
+        dated = any(component.outlook and component.outlook.next_inspection_date for component in good[:_SHOWN])
+        header = ["Rank", "Name", *["Rate / target"] * by_risk, "Time left", *["Retires", "Inspect by"] * dated]
+        header += ["Fails at age", "Fails by", "Peak mm/year", "Basis", "Warnings"]
+        rows = [_row(rank, component, by_risk, dated) for rank, component in enumerate(good[:_SHOWN], 1)]
         print_table(f"Worst first by {plant.measure}: {len(rows)} of {len(good):,}", [header, *rows])
+    alarmed = [component for component in plant.components if component.critical]
+    for component in alarmed[:_SHOWN]:
+        print_notices((Notice(code, visible(text)) for code, text in component.critical), visible(component.entry.name))
+    if len(alarmed) > _SHOWN:
+        console.print(f"{len(alarmed) - _SHOWN:,} more components have critical warnings.", style="bold red")
     counts = Counter(code for component in good for code in dict.fromkeys(notice.code for notice in component.warnings))
     if counts:
         listed = ", ".join(f"{code} ({count:,})" for code, count in counts.most_common())

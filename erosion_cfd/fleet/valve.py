@@ -27,14 +27,13 @@ class Valve(Section):
 
     def loss(self, case: Case, stream: Stream) -> float:
         """The pressure drop, Pa, that the stream needs."""
-        choke: Any = case.geometry
-        area = choke.cage.open_area if choke.style == "cage" else math.pi / 4 * choke.bean_bore**2
+        area = case.geometry.valve_area or 0.0
         return float(stream.fluid.density / 2 * (stream.volume_rate / (self.discharge_coefficient * area)) ** 2)
 
 
 def valve_of(cells: Any, case: Case) -> Valve | None:
     """Validate a row's `valve` cells. Every choke has a valve, and nothing else does."""
-    if case.geometry.kind != "choke":
+    if case.geometry.valve_area is None:
         if cells:
             raise InputError(f"valve: belongs to a choke, not to geometry.kind {case.geometry.kind}. Leave it empty.")
         return None

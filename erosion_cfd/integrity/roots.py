@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from erosion_cfd.integrity.burst import Values
+from erosion_cfd.integrity.strength.burst import Values
 
 _TOLERANCE = 1e-10
 _SECANT_STEPS = 12

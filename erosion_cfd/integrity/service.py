@@ -1,114 +1,144 @@
-"""A wall in service: its sites with the history applied and the readings taken into account."""
+"""A wall in service: its predicted sites with the history applied and the readings taken into account."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 import numpy as np
 
 from erosion_cfd.case.model import Case
-from erosion_cfd.erosion.wear import Scar
-from erosion_cfd.integrity.cautions import assumption_notices
-from erosion_cfd.integrity.history import STEEL_EXPONENT, History, Response, case_velocity, read_history, wear_clock
-from erosion_cfd.integrity.limits import Site, age_at, leak_loss
-from erosion_cfd.integrity.readings import Readings, Update, read_readings, update
-from erosion_cfd.integrity.sites import computed_sites, given_site, peak_erosion, with_intrados
-from erosion_cfd.integrity.uncertainty import UncertainWall, computed_inputs, given_inputs
-from erosion_cfd.problems import InputError, Notice
+from erosion_cfd.integrity.prediction import CFD, GIVEN, Prediction, exponent_of
+from erosion_cfd.integrity.probability.inputs import UncertainWall, measured_inputs, predicted_inputs, prior_of
+from erosion_cfd.integrity.records.clock import (
+    CorrosionResponse,
+    clock_of,
+    corrosion_pace,
+    erosion_pace,
+    history_notices,
+)
+from erosion_cfd.integrity.records.history import History, case_velocity, read_history
+from erosion_cfd.integrity.records.readings import Readings, read_readings
+from erosion_cfd.integrity.records.update import Location, update
+from erosion_cfd.integrity.strength.defects import with_intrados
+from erosion_cfd.integrity.strength.limit_states import Site, age_at, leak_loss
+from erosion_cfd.problems import InputError, Notice, naming
+from erosion_cfd.screening.duty import duty_of
+from erosion_cfd.screening.local import corrosion_at
+from erosion_cfd.screening.rates import sand_rate
 
-OperatingPoint = tuple[Case, Sequence[Scar]]
-"""A variant of the case at another velocity, and its scars."""
 
+class Records(NamedTuple):
+    """A case's service records, and its calendar."""
 
-class Service(NamedTuple):
-    wall: UncertainWall
-    responses: dict[str, Response]
-    """By part."""
-    start: datetime | None
     history: History | None
     readings: Readings | None
-    update: Update | None
+    start: datetime | None
+    now: float
+    """The age on the day of the assessment, or at a later reading. Without dates it is zero."""
+    end: float
+    """The age at the end of the history or at the last reading, whichever is later."""
     notices: list[Notice]
 
-    @property
-    def now(self) -> float:
-        """The age at the end of the history or at the last reading, whichever is later."""
-        return max([0.0, *(self.age(table.dates[-1]) for table in (self.history, self.readings) if table)])
-
-    def age(self, date: datetime) -> float:
+    def age(self, moment: datetime) -> float:
         assert self.start is not None
-        return (date - self.start).total_seconds()
+        return max((moment - self.start).total_seconds(), 0.0)
 
-    def date(self, age: float) -> str | None:
+    def date(self, age: float) -> date | None:
         """None if the start is not known or the calendar does not reach so far."""
         try:
-            return (self.start + timedelta(seconds=age)).date().isoformat() if self.start else None
+            return (self.start + timedelta(seconds=round(age))).date() if self.start else None
         except OverflowError:
             return None
 
 
-def _part_peak(scars: Sequence[Scar], part: str) -> float:
-    return max((peak_erosion(scar) for scar in scars if scar.part == part), default=0.0)
+class Service(NamedTuple):
+    wall: UncertainWall
+    predicted: list[Site]
+    """With the history, but without the readings."""
+    locations: list[Location]
+    notices: list[Notice]
 
 
-def _response(case: Case, scars: Sequence[Scar], points: Sequence[OperatingPoint], part: str, power: float) -> Response:
-    """A part that a run did not hit is scaled by the power law there."""
-    runs, own = {1.0: 1.0}, _part_peak(scars, part)
-    for variant, other in points:
-        if own and (peak := _part_peak(other, part)):
-            runs[case_velocity(variant) / case_velocity(case)] = peak / own  # type: ignore[operator]
-    return Response(power, sorted(runs), [runs[ratio] for ratio in sorted(runs)])
-
-
-def _history_notices(case: Case, history: History, response: Response, start: datetime) -> list[Notice]:
-    notices = list(history.notices)
-    ratio = history.velocity / case_velocity(case)
-    wear = history.durations * history.sand_rate * response.factor(ratio)
-    beyond = wear[(ratio < response.ratios[0] / 1.1) | (ratio > response.ratios[-1] * 1.1)].sum()
-    if beyond > 0.1 * wear.sum():
-        message = (
-            f"{100 * beyond / wear.sum():.0f} % of the history's wear comes from velocities that no CFD run spans. "
-            f"It is scaled by a power law, with the exponent {response.exponent:.3g}."
-        )
-        notices.append(Notice("history_extrapolated", message))
-    if (gap := (history.dates[0] - start).days) > 0:
-        message = f"The history begins {gap} days after life.start. The case's own flow and sand rate fill that time."
-        notices.append(Notice("history_gaps", message))
-    return notices
-
-
-def _first_to_leak(sites: Sequence[Site]) -> Site:
-    return min(sites, key=lambda site: (not site.pressure_bearing, float(age_at(site, leak_loss(site)))))
-
-
-def _start(case: Case, history: History | None, readings: Readings | None) -> datetime | None:
-    start = case.life.start or next((table.dates[0] for table in (history, readings) if table), None)
-    if start and readings and readings.dates[0].date() < start.date():
+def read_records(case: Case) -> Records:
+    history, readings, day = read_history(case), read_readings(case), case.life.assessed_on
+    start = case.life.start or (history and history.dates[0]) or (readings and readings.first_date) or None
+    if start is None or day is None:
+        return Records(None, None, None, 0.0, 0.0, [])
+    if readings and readings.first_date.date() < start.date():
         raise InputError("life.start: is needed, because the readings begin before the history. Add it.")
-    return start
+    records, today = Records(history, readings, start, 0.0, 0.0, []), case.life.as_of or datetime.combine(day, time())
+    ends = [start, *([history.dates[-1]] if history else []), *([readings.last_date] if readings else [])]
+    if readings and readings.last_date > today:
+        today = readings.last_date
+        message = (
+            f"{readings.source} has a reading of {today.date()}, which is after the day of the assessment, {day}. "
+            "It is believed, and the part is assessed on its date. Check that date and life.as_of."
+        )
+        records.notices.append(Notice("readings_ahead", message))
+    return records._replace(now=records.age(today), end=records.age(max(ends)))
 
 
-def service_of(
-    case: Case, scars: Sequence[Scar] | None, points: Sequence[OperatingPoint], exponent: float | None
-) -> Service:
-    power = case.life.velocity_exponent or exponent or STEEL_EXPONENT
-    inputs = given_inputs(case, power)
-    if case.life.peak_rate is not None:
-        sites, notices = [given_site(case, case.life.peak_rate)], assumption_notices(case) if case.flow.pressure else []
-    elif scars is not None:
-        sites, notices = computed_sites(case, scars), []
-        inputs += computed_inputs(case, float(np.nan_to_num(_first_to_leak(sites).relative_error, posinf=1.0)))
-    else:
-        raise InputError("life.peak_rate: is needed, such as 0.5 mm/year. Or compute it with `erosion-cfd run`.")
-    responses = {site.part: _response(case, scars or (), points, site.part, power) for site in sites}
-    history, readings = read_history(case), read_readings(case)
-    start, updated = _start(case, history, readings), None
-    if history and start:
-        clocks = {part: wear_clock(case, history, response, start) for part, response in responses.items()}
-        sites = [site._replace(clock=clocks[site.part]) for site in sites]
-        notices += _history_notices(case, history, responses[_first_to_leak(sites).part], start)
-    sites = with_intrados(sites)
-    if readings and start:
-        updated = update(case, sites, inputs, readings, start)
-        sites, inputs, notices = updated.sites, updated.inputs, [*notices, *readings.notices, *updated.notices]
-    return Service(UncertainWall(sites, case.life.model, inputs), responses, start, history, readings, updated, notices)
+def modelled_corrosion(case: Case, site: Site) -> float:
+    return max(site.corrosion - case.life.corrosion_rate, 0.0)
+
+
+def corrosion_response(case: Case, sites: Sequence[Site]) -> CorrosionResponse | None:
+    """None where no corrosion model counts."""
+    if not (case.screening.corrosion and any(modelled_corrosion(case, site) for site in sites)):
+        return None
+    duty = duty_of(case)
+    own = corrosion_at(duty, duty.stream.velocity, None, None)
+    return (lambda *state: corrosion_at(duty, *state) / own) if own else None
+
+
+def first_to_leak(sites: Sequence[Site]) -> Site:
+    return min(sites, key=lambda site: (not site.limiting, float(age_at(site, leak_loss(site)))))
+
+
+def _with_history(case: Case, prediction: Prediction, history: History, start: datetime) -> list[Site]:
+    response = corrosion_response(case, prediction.sites)
+    with naming(f"life.history: in {case.life.history}"):
+        modelled = corrosion_pace(history, response) if response else np.ones(history.velocity.size)
+    sites = []
+    for site in prediction.sites:
+        share = modelled_corrosion(case, site) / site.corrosion if site.corrosion else 0.0
+        eroding = erosion_pace(case, history, prediction.response(site.part))
+        sites.append(site._replace(clock=clock_of(history, start, eroding, 1 + share * (modelled - 1))))
+    return sites
+
+
+def service_of(case: Case, prediction: Prediction, records: Records) -> Service:
+    sites, notices = prediction.sites, list(records.notices)
+    if records.history and records.start:
+        sites = _with_history(case, prediction, records.history, records.start)
+        notices += history_notices(case, records.history, prediction.response(first_to_leak(sites).part), records.start)
+    predicted = sites = with_intrados(sites)
+    statistics = float(np.nan_to_num(first_to_leak(sites).relative_error, posinf=1.0)) if prediction.basis == CFD else 0
+    by_a_model = prediction.basis != GIVEN and (prediction.predicts_erosion or bool(case.screening.corrosion))
+    doubted = by_a_model or bool(case.threats or records.readings)
+    inputs, found = predicted_inputs(case, sites, prediction.exponent, statistics, doubted)
+    locations: list[Location] = []
+    if records.readings and records.start:
+        prior = prior_of(case, inputs, prediction.predicts_erosion)
+        part = case.life.readings_part
+        if prediction.basis not in (CFD, GIVEN) and all(site.part != part for site in sites):
+            part = None  # only CFD tells the bends and straights apart
+        sites, locations, doubts = update(case, sites, part, records.readings, records.start, prior)
+        inputs, found = [*measured_inputs(locations, prior), *inputs], found + doubts
+    return Service(UncertainWall(sites, case.life.model, inputs), predicted, locations, notices + found)
+
+
+def at_operating_point(case: Case, reference: Case) -> Case:
+    """Scale a `life.peak_rate` that holds for the reference's flow and sand to those of the case."""
+    rate = case.life.peak_rate
+    if rate is None:
+        return case
+    for key, now, then, power in (
+        ("sand.rate", sand_rate(case), sand_rate(reference), 1.0),
+        ("flow.velocity", case_velocity(case), case_velocity(reference), exponent_of(case)),
+    ):
+        if now != then:
+            if not then or now is None:
+                raise InputError(f"{key}: is needed, above zero, as the one at which life.peak_rate holds. Add it.")
+            rate *= (now / then) ** power
+    return case.model_copy(update={"life": case.life.model_copy(update={"peak_rate": rate})})

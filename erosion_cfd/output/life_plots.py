@@ -17,7 +17,7 @@ _LEAST_PROBABILITY = 1e-6
 
 
 def life_figures(life: Entries, curves: Mapping[str, Entries]) -> dict[str, Figure]:
-    """Figures by their captions, from a LifeResult's summary and curves."""
+    """Figures by their captions, from the summary's `life` and its curves."""
     figures = {"The thinnest point of the pressure-bearing wall.": _wall(life, curves["wall"])}
     if "pressure" in curves:
         caption = f"Burst pressure at the weakest point by every model. The life uses {life['model']}."
@@ -51,8 +51,8 @@ def _wall(life: Entries, wall: Entries) -> Figure:
     axes.plot(wall["years"], 1000 * np.array(wall["thickness"]), color=_LEAK, label="thinnest point")
     if "readings" in wall:
         axes.plot(wall["reading_years"], 1000 * np.array(wall["readings"]), "ko", markersize=4, label="readings")
-    if life["minimum_wall_m"]:
-        axes.axhline(1000 * life["minimum_wall_m"], color=_BURST, linestyle="--", label="B31.3 minimum wall")
+    if life["retirement_thickness_m"]:
+        axes.axhline(1000 * life["retirement_thickness_m"], color=_BURST, linestyle="--", label="retirement")
     end = 1.08 * max(life["leak_years"] or np.inf, life["age_years"])
     axes.set(xlim=(0, min(end, wall["years"][-1])), ylim=(0, None))
     return _legend(figure, axes, life)

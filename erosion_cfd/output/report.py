@@ -42,6 +42,7 @@ def make_report(name: str, keys: Mapping[str, Any], summary: dict[str, Any], cur
         summary=summary,
         verdict=wording.verdict(life),
         burst=wording.burst(life),
+        retirement=wording.retirement(life),
         life_figures={title: embed(figure) for title, figure in life_figures(life, curves).items()},
         life_tables=life_tables(life, summary.get("risk")),
         pictures=_pictures(fields, erosion) if fields else {},

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from erosion_cfd.constants import DAY
 from erosion_cfd.output import wording
 
 _HEADER = ["Model", "mm/kg", "mm/year", "Wall gone after", "Allowed sand, kg/day", "In tested range"]
@@ -16,9 +17,9 @@ def _row(name: str, entry: Mapping[str, Any]) -> list[str]:
     if "sum_of" in entry:
         name, tested = " + ".join(entry["sum_of"]), wording.number(entry["in_range"])
     allowed = entry["allowed_sand_kg_per_s"]
-    life = wording.years(entry["years"]) if entry["years"] or entry["mm_per_year"] == 0 else "–"
+    life = wording.years(entry["years"]) if entry["years"] is not None or entry["mm_per_year"] == 0 else "–"
     rates = (wording.number(entry[key], 3) for key in ("mm_per_kg", "mm_per_year"))
-    return [name, *rates, life, wording.number(allowed and allowed * 86400, 3), tested]
+    return [name, *rates, life, wording.number(allowed and allowed * DAY, 3), tested]
 
 
 def screening_rows(table: Mapping[str, Mapping[str, Any]]) -> tuple[list[str], wording.Rows]:

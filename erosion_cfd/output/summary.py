@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from erosion_cfd.output.levels import gravest_first, level_of
 from erosion_cfd.problems import Notice
 
 FORMAT = 1
@@ -28,6 +29,6 @@ def to_json(value: Any, indent: int | None = 2) -> str:
 
 def make_summary(sections: Mapping[str, Any], notices: Iterable[Notice]) -> dict[str, Any]:
     """The sections that have content, between the format number and the warnings."""
-    warnings = [{"code": code, "message": message} for code, message in dict.fromkeys(notices)]
+    warnings = [{"code": n.code, "message": n.message, "level": level_of(n.code)} for n in gravest_first(notices)]
     known = {name: section for name, section in sections.items() if section is not None}
     return strict({"format": FORMAT, **known, "warnings": warnings})

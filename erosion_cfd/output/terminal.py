@@ -10,12 +10,14 @@ from rich.table import Table
 from rich.text import Text
 
 from erosion_cfd.output import wording
+from erosion_cfd.output.levels import CAUTION, CRITICAL, NOTE, level_of
 from erosion_cfd.output.summary import to_json
 from erosion_cfd.problems import Notice
 
 # In a pipe or a log there is no width to fit, and a folded path could not be copied.
 console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 200)
 _errors = Console(markup=False, highlight=False, emoji=False, stderr=True)
+_LABELS = {CRITICAL: ("Critical warning", "bold red"), CAUTION: ("Warning", "bold yellow"), NOTE: ("Note", "bold")}
 
 
 def print_json(value: Any) -> None:
@@ -30,8 +32,9 @@ def print_notices(notices: Iterable[Notice | Mapping[str, str]], case: str = "")
     """Show warnings, given as they are raised or as summary.json lists them."""
     for notice in notices:
         code, message = (notice["code"], notice["message"]) if isinstance(notice, Mapping) else notice
-        label = f"Warning for {case}" if case else "Warning"
-        console.print(Text.assemble((f"{label} ({code}): ", "bold yellow"), message), soft_wrap=True)
+        word, style = _LABELS[level_of(code)]
+        label = f"{word} for {case}" if case else word
+        console.print(Text.assemble((f"{label} ({code}): ", style), message), soft_wrap=True)
 
 
 def print_table(title: str, rows: Sequence[Sequence[Any]], header: bool = True) -> None:
@@ -66,7 +69,7 @@ def print_outcomes(outcomes: Mapping[str, Any]) -> None:
         print_notices(outcome.summary["warnings"], name)
     if done:
         console.print()
-        header = ["Case", "Pressure drop", "Peak mm/year", "Leak", "Burst", "Warnings"]
+        header = ["Case", "Pressure drop", "Peak mm/year", "Retires", "Leak", "Burst", "Warnings"]
         print_table("Results", [header, *([name, *_result(outcome.summary)] for name, outcome in done.items())])
     for outcome in done.values():
         report = outcome.folder / "report.html"
@@ -85,4 +88,4 @@ def _result(summary: Mapping[str, Any]) -> list[str]:
     if life.get("burst_after_leak"):
         burst += " (after the leak)"
     drop = wording.describe("_pa", flow.get("pressure_drop_pa"))[1]
-    return [drop, peak, leak, burst, str(len(summary["warnings"]))]
+    return [drop, peak, wording.retirement(life) if life else "–", leak, burst, str(len(summary["warnings"]))]

@@ -96,23 +96,49 @@ def records(items: Sequence[Mapping[str, Any]]) -> Rows:
 def dotted(keys: Any, prefix: str = "") -> Iterator[list[str]]:
     """Each key of a case file with its value as written."""
     if not _is_table(keys):
-        yield [prefix, ", ".join(map(str, keys)) if isinstance(keys, list) else str(keys)]
+        match keys:
+            case [float(value), str(unit)]:  # a Quantity, as a register works it out for a junction
+                yield [prefix, f"{number(value)} {unit}"]
+            case _:
+                yield [prefix, ", ".join(map(str, keys)) if isinstance(keys, list) else str(keys)]
         return
     for key, value in keys.items() if isinstance(keys, Mapping) else enumerate(keys):
         yield from dotted(value, f"{prefix}.{key}" if prefix else str(key))
 
 
-def verdict(life: Mapping[str, Any]) -> str:
-    """What fails first and when, in one sentence."""
+def dated(age: float | None, date: str | None) -> str:
+    """An age, with its date where that is known and near enough to matter."""
+    return f"{years(age)}, on {date}" if date and age is not None and age <= 1000 else years(age)
+
+
+def retirement(life: Mapping[str, Any]) -> str:
+    """As a date, or else as an age."""
+    age, date = life["retirement_years"], life["retirement_date"]
+    if life["remaining_to_retirement_years"] == 0:
+        return f"overdue since {date}" if date else "at once"
+    return date if date and age <= 1000 else years(age)
+
+
+def failure(life: Mapping[str, Any]) -> str:
+    """What fails first and when."""
     if life.get("years") is None:
         return "No failure from wall loss is predicted"
-    failure = {"leak": "Leaks", "burst": "Bursts"}.get(life["governing"], "Wears through")
+    event = {"leak": "Leaks", "burst": "Bursts"}.get(life["governing"], "Wears through")
     if life["years"] <= 0:
-        return f"{failure} on day one"
-    return f"{failure} after {years(life['years']).replace('over', 'more than')}"
+        return f"{event} on day one"
+    return f"{event} after {years(life['years']).replace('over', 'more than')}"
+
+
+def verdict(life: Mapping[str, Any]) -> str:
+    """When the part retires, and what fails if it does not."""
+    age, date = life.get("retirement_years"), life.get("retirement_date")
+    if age is None or age > 1000:
+        return failure(life)
+    if life["remaining_to_retirement_years"] == 0:
+        return f"Due for retirement {f'since {date}' if date else 'now'}. {failure(life)}"
+    return f"Retires {f'on {date}' if date else f'after {years(age)}'}. {failure(life)}"
 
 
 def burst(life: Mapping[str, Any]) -> str:
     """The burst life. Without a pressure there is none, which must not read as a wall that never bursts."""
-    assessed = life["burst_years"] is not None or life.get("b31g_safe_pressure_pa") is not None
-    return years(life["burst_years"]) if assessed else "not assessed"
+    return years(life["burst_years"]) if life["burst_assessed"] else "not assessed"

@@ -8,11 +8,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from erosion_cfd.constants import MM_PER_YEAR
+from erosion_cfd.constants import BAR, MM_PER_YEAR, ZERO_CELSIUS
 from erosion_cfd.screening.arguments import Values, checked, refuse
 
-BAR = 1e5
-FREEZING = 273.15
 _IRON_PER_OXYGEN = 2 * 55.845 / 31.998  # by mass: 2 Fe + O2 + 2 H2O -> 2 Fe(OH)2
 _IRON_DENSITY = 7870.0
 _TRACE = 1e-30  # stands for zero under a logarithm
@@ -75,7 +73,7 @@ def norsok(*, temperature: Values, co2_fugacity: Values, ph: Values, wall_shear:
     Rates, not constants, are interpolated between the standard's temperatures. It covers 5 to 150 °C, pH 3.5 to 6.5
     and fugacities of 0.1 to 10 bar; temperature and pH are held at those limits.
     """
-    inputs = np.broadcast_arrays(temperature - FREEZING, co2_fugacity / BAR, np.clip(ph, 3.5, 6.5), wall_shear)
+    inputs = np.broadcast_arrays(temperature - ZERO_CELSIUS, co2_fugacity / BAR, np.clip(ph, 3.5, 6.5), wall_shear)
     celsius, f, ph, shear = (values.ravel() for values in inputs)
     # Far below its range the shear's exponent would turn negative, and still water would corrode without bound.
     flow_factor = (shear / 19) ** np.maximum(0.146 + 0.0324 * np.log10(np.maximum(f, _TRACE)), 0)
@@ -110,7 +108,7 @@ def ossai(
     """
     refuse("ph", ph is not None and velocity is None, "given together with velocity")
     refuse("oil_velocity", oil_velocity is not None and velocity is not None, "given instead of velocity")
-    celsius, co2 = temperature - FREEZING, co2_pressure / 1e6
+    celsius, co2 = temperature - ZERO_CELSIUS, co2_pressure / 1e6
     if ph is not None:
         rate = -0.4508 + 0.0038 * celsius + 0.997 * co2 + 0.2379 * velocity + 0.0597 * ph
     elif velocity is not None:

@@ -1,5 +1,6 @@
 """Applies the corrosion models to a case: at a straight pipe's wall shear, or at the CFD's own on every wall face."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,12 +8,13 @@ import numpy as np
 from erosion_cfd.arrays import Array
 from erosion_cfd.case.model import Case
 from erosion_cfd.case.screening import Corrosion
-from erosion_cfd.case.stream import absolute_pressure
+from erosion_cfd.case.stream import absolute_pressure, at_state
+from erosion_cfd.constants import BAR, ZERO_CELSIUS
 from erosion_cfd.mesh.grid import Grid
+from erosion_cfd.mesh.settings import throat_area, wall_regions
 from erosion_cfd.problems import InputError
 from erosion_cfd.screening import corrosion
 from erosion_cfd.screening.arguments import Values
-from erosion_cfd.screening.corrosion import BAR, FREEZING
 from erosion_cfd.screening.duty import Duty, duty_of, outside
 
 _SCALE_STRIPPED = 20.0  # m/s of gas, above which de Waard's protective scale is torn off
@@ -54,7 +56,7 @@ def _by_carbon_dioxide(duty: Duty, water: Corrosion, co2: float, shear: Values) 
             "Check it and flow.pressure."
         )
     fugacity = corrosion.fugacity(co2_pressure=co2, pressure=pressure, temperature=temperature)
-    state, celsius = {"temperature": temperature, "ph": water.ph}, temperature - FREEZING
+    state, celsius = {"temperature": temperature, "ph": water.ph}, temperature - ZERO_CELSIUS
     sour = water.h2s_pressure > min(0.05 * BAR, co2 / 20)
     always = ["sour service (tested H2S under 0.05 bar and a twentieth of the CO2)"] * sour
     scale = duty.gas_velocity <= _SCALE_STRIPPED
@@ -129,11 +131,38 @@ def _corroding_faces(case: Case, count: int, grid: Grid | None) -> Array:
     return np.array([corrodes(case, region) for region in grid.regions])[grid.wall_region]
 
 
-def greatest_shear(duty: Duty, wall_shear: Array | None, grid: Grid | None) -> float:
-    """In Pa, on a wall that corrodes; zero if none does."""
+def in_throat(duty: Duty) -> Duty:
+    """The stream in a pipe as narrow as the shape's narrowest passage, where it is fastest."""
+    stream = duty.stream
+    bore = min(math.sqrt(4 / math.pi * throat_area(duty.case)), stream.bore)
+    return duty._replace(stream=stream._replace(bore=bore, velocity=stream.velocity * (stream.bore / bore) ** 2))
+
+
+def greatest_corrosion(duty: Duty, wall_shear: Array | None = None, grid: Grid | None = None) -> dict[str, Attack]:
+    """Every model's answer on the wall that corrodes fastest: by the CFD's shear, or else in the throat."""
     if wall_shear is None:
-        return pipe_shear(duty) * corrodes(duty.case, "body")
-    return float((_developed_shear(duty, wall_shear, grid) * _corroding_faces(duty.case, len(wall_shear), grid)).max())
+        duty = in_throat(duty)
+        shear = pipe_shear(duty) * any(corrodes(duty.case, region) for region in wall_regions(duty.case))
+    else:
+        shear = (_developed_shear(duty, wall_shear, grid) * _corroding_faces(duty.case, len(wall_shear), grid)).max()
+    return corrosion_by_model(duty, float(shear)) if shear else {}
+
+
+def corrosion_at(duty: Duty, velocity: float, pressure: float | None, temperature: float | None) -> float:
+    """The rate, m/s, in the throat at another inlet velocity, gauge pressure and temperature; None keeps the case's."""
+    case, water = at_state(duty.case, pressure, temperature), duty.case.screening.corrosion
+    assert water is not None
+    denser = absolute_pressure(case) / absolute_pressure(duty.case)
+    sour = {
+        "co2_pressure": water.co2_pressure and water.co2_pressure * denser,
+        "h2s_pressure": water.h2s_pressure * denser,
+    }
+    screening = case.screening.model_copy(update={"corrosion": water.model_copy(update=sour)})
+    stream = duty.stream._replace(velocity=velocity)
+    if stream.fluid.is_gas:
+        stream = stream._replace(fluid=stream.fluid._replace(density=stream.fluid.density * denser))
+    other = Duty(case.model_copy(update={"screening": screening}), stream)
+    return sum(float(attack.rate) for attack in counted(case, greatest_corrosion(other)).values())
 
 
 def corrosion_map(case: Case, wall_shear: Array, grid: Grid | None = None) -> Array | None:

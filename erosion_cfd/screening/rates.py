@@ -11,6 +11,8 @@ from erosion_cfd.screening import local
 from erosion_cfd.screening.duty import Duty
 from erosion_cfd.screening.erosion_models import UNCORRECTED, Wear, chosen_model, collapsed_size_factor
 
+NO_SAND_NOTICE = Notice("no_sand", "The case has no sand section, so no erosion model applies.")
+
 
 class Rates(NamedTuple):
     model: str | None
@@ -30,7 +32,7 @@ def sand_rate(case: Case) -> float:
 
 
 def rates_of(duty: Duty, wall_shear: Array | None = None, grid: Grid | None = None) -> Rates:
-    """Without a `wall_shear` from CFD, corrosion is that of a straight pipe."""
+    """Without a `wall_shear` from CFD, corrosion is that of a pipe as narrow as the throat."""
     case = duty.case
     model, wear = chosen_model(duty) or (None, Wear(0.0, []))
     notices = _erosion_notices(duty, model) if case.sand else []
@@ -38,8 +40,7 @@ def rates_of(duty: Duty, wall_shear: Array | None = None, grid: Grid | None = No
         notices += _speed_notices(case)
     attacks, corrosion = {}, 0.0
     if case.screening.corrosion:
-        shear = local.greatest_shear(duty, wall_shear, grid)
-        attacks = local.corrosion_by_model(duty, shear) if shear else {}
+        attacks = local.greatest_corrosion(duty, wall_shear, grid)
         counted = local.counted(case, attacks)
         notices += _corrosion_notices(counted)
         corrosion = sum(float(attack.rate) for attack in counted.values())
@@ -61,7 +62,7 @@ def _erosion_notices(duty: Duty, model: str | None) -> list[Notice]:
     if model != "dnv" and (size := collapsed_size_factor(duty)):  # where it collapses, `dnv` is never the one chosen
         message = (
             f"DNV's bend model collapses in low-pressure gas: its size factor divides this rate by {1 / size:.3g}, "
-            f"and returns to 1 at a higher speed or pressure. Do not rely on dnv here; {UNCORRECTED} omits the factor."
+            f"and returns to 1 at a higher speed or pressure. Do not rely on dnv here; {UNCORRECTED} raises the factor."
         )
         return [Notice("dnv_low_pressure_gas", message)]
     return []

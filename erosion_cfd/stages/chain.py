@@ -38,7 +38,8 @@ _WHOLE_PACKAGES = {"life": ("case", "integrity", "screening"), "report": ("outpu
 @cache
 def _code(stage: str) -> str:
     root, packages = Path(erosion_cfd.__file__).parent, _WHOLE_PACKAGES.get(stage, ())
-    modules = [f"erosion_cfd.{p}.{module.name}" for p in packages for module in pkgutil.iter_modules([str(root / p)])]
+    listed = ((p, module) for p in packages for module in pkgutil.iter_modules([str(root / p)]))
+    modules = [f"erosion_cfd.{p}.{module.name}" for p, module in listed if not module.ispkg]
     code = source_hash(f"erosion_cfd.stages.{stage}", *modules)
     templates = sorted((root / "output/templates").iterdir()) if stage == "report" else []
     return fingerprint([code, *map(digest, templates)])

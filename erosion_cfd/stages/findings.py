@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,8 +17,13 @@ from erosion_cfd.erosion.settings import erosion_notices
 from erosion_cfd.erosion.wear import Scar, WallLoss
 from erosion_cfd.flow.field import FlowField
 from erosion_cfd.flow.validity import flow_notices
-from erosion_cfd.integrity.assess import assess_life, years_to_leak
+from erosion_cfd.integrity.assessment import assess
+from erosion_cfd.integrity.prediction import by_cfd, without_cfd
+from erosion_cfd.integrity.strength.defects import years_to_leak
 from erosion_cfd.mesh.grid import Grid
+from erosion_cfd.output.life_curves import life_curves
+from erosion_cfd.output.life_section import life_sections
+from erosion_cfd.output.screening_section import screening_section
 from erosion_cfd.output.summary import make_summary
 from erosion_cfd.particles.impacts import Impacts
 from erosion_cfd.particles.settings import sand_preview
@@ -45,8 +50,16 @@ class Solve:
 
     @property
     def scars(self) -> list[Scar]:
+        """Those of all loss together, and those of the erosion alone, which govern if more sand comes."""
         assert self.grid and self.wall_loss
-        return find_scars(self.grid, self.wall_loss, self.corrosion)
+        scars = find_scars(self.grid, self.wall_loss, self.corrosion)
+        if self.corrosion is None:
+            return scars
+        known, centres = {scar.position for scar in scars}, self.grid.face_centre[self.grid.wall]
+        for scar in (scar for scar in find_scars(self.grid, self.wall_loss) if scar.position not in known):
+            extra = float(self.corrosion[np.linalg.norm(centres - scar.position, axis=1).argmin()])
+            scars.append(replace(scar, rate=scar.rate + extra, extra_rate=extra))
+        return scars
 
     @property
     def years_to_leak(self) -> Array:
@@ -69,8 +82,11 @@ class _Findings:
         self.notices: list[Notice] = []
 
     def add(self, name: str, section: Any, notices: list[Notice], further: list[Notice] | None = None) -> None:
-        """Of the `further` notices, only those with a new code are kept."""
         self.sections[name] = section
+        self.note(notices, further)
+
+    def note(self, notices: list[Notice], further: list[Notice] | None = None) -> None:
+        """Of the `further` notices, only those with a new code are kept."""
         self.notices += notices
         codes = {notice.code for notice in self.notices}
         self.notices += [notice for notice in further or [] if notice.code not in codes]
@@ -120,18 +136,22 @@ def _add_life(own: Solve, points: Mapping[str, Solve], findings: _Findings) -> A
     """Add the life and the risk, and return the curves for their plots."""
     if own.wall_loss:
         exponent = own.wall_loss.summary.get("velocity_exponent")
-        result = assess_life(own.case, own.scars, [(run.case, run.scars) for run in points.values()], exponent)
+        prediction = by_cfd(own.case, own.scars, [(run.case, run.scars) for run in points.values()], exponent)
     else:
-        result = assess_life(own.case)
-    findings.add("life", result.summary, result.notices, _doubts(points))
-    findings.add("risk", result.risk, [])
-    return result.curves
+        prediction = without_cfd(own.case)
+    assessment = assess(own.case, prediction)
+    findings.sections |= life_sections(assessment)
+    findings.note(assessment.notices, _doubts(points))
+    return life_curves(assessment)
 
 
 def _add_screening(own: Solve, findings: _Findings) -> None:
+    case = own.case
     if own.flow:
-        findings.add("screening", *screen(own.case, own.flow.wall_shear, own.grid))
-    elif own.case.fluid and (own.case.sand or own.case.screening.corrosion):
+        found = screen(case, own.flow.wall_shear, own.grid)
+        findings.add("screening", screening_section(case, found), found.notices)
+    elif case.fluid and (case.sand or case.screening.corrosion):
         # A case with its own rate need not describe its flow in full.
         with contextlib.suppress(InputError):
-            findings.add("screening", *screen(own.case), stream_notices(own.case))
+            found = screen(case)
+            findings.add("screening", screening_section(case, found), found.notices, stream_notices(case))

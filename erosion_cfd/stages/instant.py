@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from erosion_cfd.case.model import Case
-from erosion_cfd.case.stream import stream_notices
+from erosion_cfd.case.stream import describes_sand, stream_notices
 from erosion_cfd.output.summary import make_summary
 from erosion_cfd.problems import InputError, Notice
 from erosion_cfd.stages import CFD
@@ -17,31 +17,58 @@ Finding = tuple[Mapping[str, Any] | None, list[Notice]]
 
 def check(case: Case) -> dict[str, Any]:
     """The derived numbers and the warnings of whatever the case describes. Raises InputError with all its faults."""
-    has_flow = case.fluid is not None or case.life.peak_rate is None
-    stages = (CFD if case.sand else CFD[:2]) if has_flow else ()
-    return _preview(case, stages, with_life=case.life.peak_rate is not None or bool(case.sand and case.wall.thickness))
+    cfd = _needs_cfd(case)
+    stages = (CFD if describes_sand(case) or (cfd and case.sand) else CFD[:2]) if case.fluid or cfd else ()
+    return _preview(case, stages, with_life=not cfd or bool(case.sand and case.wall.thickness))
 
 
 def life(case: Case) -> dict[str, Any]:
-    """Leak and burst life from the case's `life.peak_rate`."""
-    from erosion_cfd.integrity.assess import assess_life
-
-    if case.life.peak_rate is None:
-        raise InputError("life.peak_rate: is needed, such as 0.5 mm/year. Or let `erosion-cfd run` find it by CFD.")
-    result = assess_life(case)
-    return make_summary({"life": result.summary, "risk": result.risk}, result.notices)
+    """Retirement, leak and burst from the case's `life.peak_rate` or its readings."""
+    if _needs_cfd(case) and not case.life.readings:
+        raise InputError(
+            "life.peak_rate: is needed, such as 0.5 mm/year, or else life.readings. "
+            "`erosion-cfd screen` finds the rate by a formula, and `erosion-cfd run` by CFD."
+        )
+    return make_summary(*_life_without_cfd(case))
 
 
 def screen(case: Case) -> dict[str, Any]:
-    """Every closed-form erosion and corrosion model that applies to the case."""
-    table, notices = _screening(case)
-    return make_summary({"screening": table}, [*stream_notices(case), *notices])
+    """Every closed-form erosion and corrosion model that applies to the case, and the life by the one that counts."""
+    from erosion_cfd.integrity.strength.defects import NoLifeError
+    from erosion_cfd.output.screening_section import screening_section
+    from erosion_cfd.screening import table
+
+    found = table.screen(case)
+    try:
+        sections, notices = _life_without_cfd(case)
+    except NoLifeError as error:
+        wanted = case.wall.thickness and case.sand and found.erosion
+        sections, notices = {}, [Notice("life_not_assessed", str(error))] if wanted else []
+    sections = {"screening": screening_section(case, found), **sections}
+    return make_summary(sections, [*stream_notices(case), *found.notices, *notices])
+
+
+def _life_without_cfd(case: Case) -> tuple[dict[str, Any], list[Notice]]:
+    from erosion_cfd.integrity.assessment import assess
+    from erosion_cfd.integrity.prediction import without_cfd
+    from erosion_cfd.output.life_section import life_sections
+
+    assessment = assess(case, without_cfd(case))
+    return life_sections(assessment), assessment.notices
+
+
+def _needs_cfd(case: Case) -> bool:
+    """A case needs none that gives its rate, that has only readings to go by, or that has no sand but other loss."""
+    life = case.life
+    if life.peak_rate is not None or life.readings:
+        return life.peak_rate is None and describes_sand(case)
+    return bool(case.sand) or not (life.corrosion_rate or case.screening.corrosion or case.threats)
 
 
 def cfd_stages(case: Case, until: str | None) -> tuple[str, ...]:
     """The CFD stages that a run takes. Asking for one by name runs it even where the case gives its own rate."""
     if until is None:
-        return CFD if case.life.peak_rate is None else ()
+        return CFD if _needs_cfd(case) else ()
     if until not in CFD:
         raise InputError(f"until: '{until}' is not a stage. Use one of: {', '.join(CFD)}.")
     return CFD[: CFD.index(until) + 1]
@@ -50,7 +77,7 @@ def cfd_stages(case: Case, until: str | None) -> tuple[str, ...]:
 def further_runs(case: Case) -> list[tuple[str, dict[str, Any]]]:
     """The purpose (`mesh` or `history`) and the dotted keys of each variant that the case's life needs."""
     from erosion_cfd.erosion.convergence import study_refinements
-    from erosion_cfd.integrity.history import operating_points
+    from erosion_cfd.integrity.records.response import operating_points
 
     study = [("mesh", {"mesh.refinement": refinement}) for refinement in study_refinements(case)]
     return [*study, *(("history", keys) for keys in operating_points(case))]
@@ -69,7 +96,7 @@ def _preview(case: Case, stages: tuple[str, ...], with_life: bool) -> dict[str, 
     if with_life:
         steps["life"] = _life
     if stages == CFD or (with_life and case.screening.corrosion):
-        steps["screening"] = lambda case: (None, _screening(case)[1])
+        steps["screening"] = _screening
     sections, notices, faults = {}, [], []
     for name, step in steps.items():
         try:
@@ -108,15 +135,15 @@ def _erosion(case: Case) -> Finding:
 
 
 def _life(case: Case) -> Finding:
-    from erosion_cfd.integrity.assess import check_life_inputs
+    from erosion_cfd.integrity.assessment import input_doubts
 
-    return None, check_life_inputs(case)
+    return None, input_doubts(case, _needs_cfd(case))
 
 
 def _screening(case: Case) -> Finding:
     from erosion_cfd.screening import table
 
-    return table.screen(case)
+    return None, table.screen(case).notices
 
 
 _PREVIEWS = {"mesh": _mesh, "flow": _flow, "impacts": _sand, "erosion": _erosion}

@@ -26,7 +26,9 @@ def test_worst_comes_first_and_empty_cells_take_the_base(screened):
         [{"name": "base"}, {"name": "clean", "sand.rate": "0 kg/s"}, {"name": "thin", "wall.thickness": "2 mm"}]
     )
     assert list(found) == ["thin", "base", "clean"]
-    assert [c.years for c in found.values()] == pytest.approx([2 / WATER_ELBOW, 5 / WATER_ELBOW, math.inf], rel=1e-3)
+    assert [c.outlook.years for c in found.values()] == pytest.approx(
+        [2 / WATER_ELBOW, 5 / WATER_ELBOW, math.inf], rel=1e-3
+    )
 
 
 def test_a_register_means_the_same_however_it_is_saved(files, tmp_path):
@@ -41,7 +43,7 @@ def test_a_register_means_the_same_however_it_is_saved(files, tmp_path):
     book.save(tmp_path / "book.xlsx")
     found = [Plant.screened(path, base).components[0] for path in (plain, european, tmp_path / "book.xlsx")]
     assert [c.entry.name for c in found] == ["밸브"] * 3
-    assert [c.years for c in found] == pytest.approx([found[0].years] * 3)
+    assert [c.outlook.years for c in found] == pytest.approx([found[0].outlook.years] * 3)
 
 
 def test_a_row_sets_aside_what_it_contradicts_in_the_base(screened):
@@ -54,7 +56,7 @@ def test_a_row_sets_aside_what_it_contradicts_in_the_base(screened):
     ]
     found = screened(rows)
     for name in ("by rate", "named", "sieved"):
-        assert found[name].peak_mm_per_year == pytest.approx(WATER_ELBOW, rel=0.01)
+        assert found[name].outlook.erosion_mm_per_year == pytest.approx(WATER_ELBOW, rel=0.01)
     assert found["pipe"].status == "ok"
     assert "geometry.angle" in found["reducer"].reason  # the elbow's 90 deg is not taken for a cone's
 
@@ -111,9 +113,9 @@ def test_a_carbide_bean_does_not_hide_the_corroding_body_round_it(screened):
     bean = {"geometry.kind": "choke", "geometry.bean_bore": "40 mm", "geometry.bean_length": "50 mm"}
     bean |= {"wall.regions.bean.material": "tungsten-carbide", "fluid.temperature": "60 degC"}
     found = screened([{"name": "dry"} | bean, {"name": "sweet", "screening.corrosion.co2_pressure": "1 bar"} | bean])
-    assert found["dry"].governing == "wear-through"
-    assert found["sweet"].leak_years == pytest.approx(5 / found["sweet"].corrosion_mm_per_year)
-    assert found["sweet"].years < found["dry"].years / 100
+    assert found["dry"].outlook.governing == "wear-through"
+    assert found["sweet"].outlook.leak_years == pytest.approx(5 / found["sweet"].outlook.corrosion_mm_per_year)
+    assert found["sweet"].outlook.years < found["dry"].outlook.years / 100
 
 
 def test_risk_ranks_the_crowded_site_above_the_shorter_life(screened):
@@ -124,8 +126,8 @@ def test_risk_ranks_the_crowded_site_above_the_shorter_life(screened):
     found = screened(rows, ["threats.age=5 year", "threats.excavator=true"])
     assert list(found) == ["town", "remote"]
     town = found["town"]
-    assert town.target_per_km_year == pytest.approx(49700 / (100 * 2 * 60**3))  # CSA Z662, by hand
-    assert town.rate_over_target == pytest.approx(town.failures_per_km_year / town.target_per_km_year)
+    assert town.risk.target_per_km_year == pytest.approx(49700 / (100 * 2 * 60**3))  # CSA Z662, by hand
+    assert town.risk.rate_over_target == pytest.approx(town.risk.failures_per_km_year / town.risk.target_per_km_year)
     assert list(screened(rows, measure="life")) == ["remote", "town"]
 
 
@@ -150,8 +152,8 @@ def test_an_imported_shape_needs_cfd(files):
 def test_a_failed_solve_has_no_figures_but_keeps_its_screening(files, tmp_path):
     plant = Plant.screened(*files(speeds(5, 7))).finished({"at 7": Outcome(1, "it diverged", None, tmp_path)})
     good, failed = plant.components
-    assert (good.status, failed.status, failed.reason, failed.years) == ("ok", "failed", "it diverged", None)
-    assert failed.screening_years < good.years
+    assert (good.status, failed.status, failed.reason, failed.outlook) == ("ok", "failed", "it diverged", None)
+    assert failed.screened.years < good.outlook.years
     assert plant.exit_status == 1
 
 

@@ -1,12 +1,17 @@
 """Small cases and scars for the life tests."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from erosion_cfd.case.load import read_keys, validate_case, with_overrides
 from erosion_cfd.constants import YEAR
 from erosion_cfd.erosion.wear import Scar
+from erosion_cfd.integrity.assessment import assess
+from erosion_cfd.integrity.prediction import by_cfd, without_cfd
+from erosion_cfd.output.life_section import life_sections
+from erosion_cfd.output.summary import strict
 
 CONFIG = Path(__file__).parents[2] / "config"
 MM_PER_YEAR = 1e-3 / YEAR
@@ -37,6 +42,23 @@ def scar(peak, part="bend", region="body", length=0.2, flatness=1.0, **more):
     return Scar(
         part, region, (0.0, 0.0, 0.0), (x + 1) * length / 2, rate, length, flatness / (flatness + 1), 0.03, **more
     )
+
+
+class Result(NamedTuple):
+    summary: dict
+    risk: dict | None
+    notices: list
+
+
+def assessed(case, scars=None, points=()):
+    return assess(case, without_cfd(case) if scars is None else by_cfd(case, scars, points))
+
+
+def assess_life(case, scars=None, points=()):
+    """The `life` and `risk` of summary.json, and the warnings."""
+    assessment = assessed(case, scars, points)
+    sections = strict(life_sections(assessment))
+    return Result(sections["life"], sections.get("risk"), assessment.notices)
 
 
 def codes(result):

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from erosion_cfd.integrity import burst
-from erosion_cfd.integrity.burst import Defect, Pipe
 from erosion_cfd.integrity.roots import falling_root
+from erosion_cfd.integrity.strength import burst, codes
+from erosion_cfd.integrity.strength.burst import Defect, Pipe
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_b31_3_minimum_wall_of_a_bend(side, factor, wall):
     """A published calculation sheet, in mm and MPa."""
     bend = burst.lorenz_factor(1270, 273.2 / 2, side)
     assert bend == pytest.approx(factor, abs=6e-4)
-    assert burst.minimum_wall(5.82, 273.2, 82.68 * 0.975, bend) == pytest.approx(wall, abs=1e-3)
+    assert codes.minimum_wall("b31.3", 5.82, 273.2, 82.68 * 0.975, bend) == pytest.approx(wall, abs=1e-3)
 
 
 def test_weak_steel_gets_no_more_from_csa_than_from_either_published_form():

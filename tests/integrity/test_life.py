@@ -8,16 +8,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from erosion_cfd.integrity.assess import assess_life, check_life_inputs, years_to_leak
-from erosion_cfd.integrity.burst import MODELS
-from erosion_cfd.integrity.quick import quick_life
+from erosion_cfd.case.life import BURST_MODELS
+from erosion_cfd.constants import YEAR
+from erosion_cfd.integrity.assessment import input_doubts
+from erosion_cfd.integrity.strength.defects import years_to_leak
 from erosion_cfd.problems import InputError
-from tests.integrity.cases import COMPUTED, MM_PER_YEAR, codes, elbow, scar, shipped
+from tests.integrity.cases import COMPUTED, MM_PER_YEAR, assess_life, assessed, codes, elbow, scar, shipped
 
 seeded = settings(max_examples=60, derandomize=True, deadline=None)
 SITUATIONS = st.fixed_dictionaries(
     {
-        "life.model": st.sampled_from(list(MODELS)),
+        "life.model": st.sampled_from(list(BURST_MODELS)),
         "life.bend_side": st.sampled_from(["extrados", "intrados"]),
         "life.mean_to_peak": st.floats(0.2, 1),
         "life.scar_length": st.sampled_from(["20 mm", "150 mm", "2 m", {"times_depth": 50}]),
@@ -29,8 +30,8 @@ SITUATIONS = st.fixed_dictionaries(
 
 
 def years(situation, rate, pressure, wall):
-    case = elbow(situation | {"flow.pressure": f"{pressure} bar", "wall.thickness": f"{wall} mm"})
-    return quick_life(case, rate * MM_PER_YEAR).years
+    keys = {"life.peak_rate": f"{rate} mm/year", "flow.pressure": f"{pressure} bar", "wall.thickness": f"{wall} mm"}
+    return assessed(elbow(situation | keys)).ending.failure / YEAR
 
 
 def test_the_elbow_of_nam_et_al_2018():
@@ -89,7 +90,7 @@ def test_each_inverse_answer_returns_the_design_life(situation, rate, pressure, 
     fed_back = [
         years(situation, rate * life["allowed_sand_kg_per_s"] / case.sand.rate, pressure, wall),
         years(situation, rate * (life["allowed_velocity_m_s"] / 10) ** 2.6, pressure, wall),
-        years(situation, quick_life(case, rate * MM_PER_YEAR).allowed_rate / MM_PER_YEAR, pressure, wall),
+        years(situation, life["allowed_peak_mm_per_year"], pressure, wall),
     ]
     assert fed_back == pytest.approx([20] * 3, rel=1e-6)
     # B31G's jump can leave no wall with exactly the design life; the answer is then the thinnest that exceeds it.
@@ -196,7 +197,7 @@ def test_without_a_pressure_only_the_leak_is_assessed():
 )
 def test_faults_are_named_before_any_cfd(keys, key):
     with pytest.raises(InputError, match=key):
-        check_life_inputs(elbow(COMPUTED | keys))
+        input_doubts(elbow(COMPUTED | keys), before_cfd=True)
 
 
 def test_the_map_of_years_to_leak():
@@ -219,7 +220,7 @@ def test_inputs_that_contradict_each_other_are_pointed_out(change):
 
 def test_a_corrosion_model_beside_a_given_rate_is_not_dropped_in_silence():
     wet = {"screening.corrosion.co2_pressure": "1 bar", "fluid.temperature": "60 degC"}
-    whole, ranked = assess_life(elbow(wet)), quick_life(elbow(wet), MM_PER_YEAR)
-    assert "corrosion_not_counted" in set(codes(whole)) & set(codes(ranked))
-    assert whole.summary["leak_years"] == pytest.approx(10) == ranked.leak_years  # 10 mm at 1 mm/year
+    result = assess_life(elbow(wet))
+    assert "corrosion_not_counted" in codes(result)
+    assert result.summary["leak_years"] == pytest.approx(10)  # 10 mm at 1 mm/year
     assert "corrosion_not_counted" not in codes(assess_life(elbow(wet | COMPUTED), [scar(1.0)]))

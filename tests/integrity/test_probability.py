@@ -9,11 +9,9 @@ from scipy import stats
 
 from erosion_cfd.case.life import UNCERTAIN_KEYS
 from erosion_cfd.constants import YEAR
-from erosion_cfd.integrity.assess import assess_life
-from erosion_cfd.integrity.distributions import DISTRIBUTIONS, SCORES, lognormal, product, weibull
-from erosion_cfd.integrity.probability import monte_carlo
-from erosion_cfd.integrity.service import service_of
-from tests.integrity.cases import COMPUTED, codes, elbow, scar, shipped
+from erosion_cfd.integrity.probability.distributions import DISTRIBUTIONS, SCORES, lognormal, product, weibull
+from erosion_cfd.integrity.probability.methods import monte_carlo
+from tests.integrity.cases import COMPUTED, assess_life, assessed, codes, elbow, scar, shipped
 
 # One minus the Weibull distribution function at the critical depth over the age, evaluated independently.
 LEE_LEAK = [3.168e-3, 0.07511, 0.1974, 0.4064]
@@ -164,7 +162,7 @@ def test_a_probability_that_only_unworn_samples_would_reach_has_no_age(method, c
 
 
 def test_memory_does_not_grow_with_the_sample_count():
-    wall, peaks = service_of(shipped("cases/lee2010"), None, (), None).wall, []
+    wall, peaks = assessed(shipped("cases/lee2010")).uncertain_wall, []
     for samples in (40_000, 400_000):
         tracemalloc.start()
         monte_carlo(wall, np.arange(51) * YEAR, samples, seed=1)

@@ -10,11 +10,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from erosion_cfd.constants import YEAR
-from erosion_cfd.integrity.risk import assess_risk, target_rate, wall_loss_rate
-from erosion_cfd.integrity.subsidence import largest_moment, void_moments
+from erosion_cfd.integrity.threats.risk import target_rate
+from erosion_cfd.integrity.threats.subsidence import largest_moment, void_moments
 from erosion_cfd.problems import InputError
-from tests.integrity.cases import elbow
+from tests.integrity.cases import assess_life, elbow
 
 # Outside diameter, wall, SMYS, SMTS, MAOP, people per hectare, digs, and the chance that a dig is deep enough.
 PIPES = {
@@ -24,12 +23,15 @@ PIPES = {
 }
 
 
-def line(diameter, wall, smys, smts, pressure, threats):
+def line(diameter, wall, smys, smts, pressure, threats, years=None):
+    """A pinhole of a scar goes through the wall in so many years."""
     return elbow(
         {
             "geometry": {"kind": "pipe", "bore": f"{diameter - 2 * wall} mm", "length": "1 m"},
             "wall": {"thickness": f"{wall} mm", "yield_strength": f"{smys} MPa", "tensile_strength": f"{smts} MPa"},
             "flow.pressure": f"{pressure} MPa",
+            "life.peak_rate": f"{wall / years if years else 0} mm/year",
+            "life.scar_length": "1 mm",
             "threats": threats,
         }
     )
@@ -39,7 +41,13 @@ def risk_of(name, age=30, years=None, **threats):
     *pipe, people, digs, deep = PIPES[name]
     excavator = {"digs_per_km_year": digs, "events": {"deeper_than_cover": deep}}
     keys = {"age": f"{age} year", "people_per_hectare": people, "excavator": excavator, "external_corrosion": True}
-    return assess_risk(line(*pipe, keys | threats), years, years)[0]
+    return assess_life(line(*pipe, keys | threats, years)).risk
+
+
+def bursts_in_the_year(name, age, keys=True):
+    """The paper's rate: 0.1 defects per km, times the rise of one defect's probability."""
+    before, after = (risk_of(name, at, external_corrosion=keys)["external_corrosion"] for at in (age - 1, age))
+    return 0.1 * (after["defect_burst_probability"] - before["defect_burst_probability"])
 
 
 @pytest.mark.parametrize(
@@ -57,7 +65,10 @@ def test_three_gas_mains(name, puncture, hits, burst, target, ratio):
         (hits, target), rel=5e-4
     )
     assert risk["external_corrosion"]["defect_burst_probability"] == pytest.approx(burst, rel=0.005)
-    assert risk["rate_over_target"] == pytest.approx(ratio, rel=0.005)
+    plain = hits * puncture + bursts_in_the_year(name, 30)
+    assert plain / target == pytest.approx(ratio, rel=0.005)
+    # A has run through so many of its defects that slower corrosion would give more bursts, and is held at that.
+    assert risk["rate_over_target"] == pytest.approx(ratio * (1.021 if name == "A" else 1), rel=0.005)
 
 
 @pytest.mark.parametrize(
@@ -70,10 +81,24 @@ def test_three_gas_mains(name, puncture, hits, burst, target, ratio):
 )
 def test_annual_rates_of_external_corrosion(name, growing, fixed):
     for keys, expected in ((True, growing), ({"length": "27 mm"}, fixed)):
-        rates = [
-            risk_of(name, age, external_corrosion=keys)["per_km_year"]["external_corrosion"] for age in (20, 30, 50)
-        ]
-        assert rates == pytest.approx(expected, rel=0.01, abs=2e-12)
+        assert [bursts_in_the_year(name, age, keys) for age in (20, 30, 50)] == pytest.approx(
+            expected, rel=0.01, abs=2e-12
+        )
+        young = risk_of(name, 20, external_corrosion=keys)["per_km_year"]["external_corrosion"]
+        assert young == pytest.approx(expected[0], rel=0.01, abs=2e-12)
+
+
+@pytest.mark.parametrize("age", [10, 30, 50])
+def test_external_corrosion_is_held_at_the_worst_that_any_slower_rate_gives(age):
+    """Against a search of the paper's rate over the slower rates. Beyond twice the worst, it grows in proportion."""
+    rates = np.geomspace(0.04, 2, 30)
+    keys = [{"rate": f"{rate} mm/year"} for rate in rates]
+    plain = np.array([bursts_in_the_year("B", age, one) for one in keys])
+    held = np.array([risk_of("B", age, external_corrosion=one)["per_km_year"]["external_corrosion"] for one in keys])
+    worst = rates[plain.argmax()]
+    assert held[rates < 1.8 * worst] == pytest.approx(np.maximum.accumulate(plain)[rates < 1.8 * worst], rel=0.01)
+    assert held[-1] == pytest.approx(plain.max() * 2 / (2 * worst), rel=0.08)
+    assert np.all(np.diff(held) >= 0)
 
 
 def test_inspection_and_repair_lower_the_later_rates():
@@ -126,15 +151,15 @@ def test_rates_per_component_and_per_km_are_kept_apart():
 def test_the_wall_loss_rate_is_the_hazard_and_ranks_overdue_parts_first():
     spread = math.sqrt(math.log(1.25))
     life = stats.lognorm(spread, scale=40 * math.exp(spread**2 / 2))
-    assert wall_loss_rate(40 * YEAR, 20 * YEAR, 0.5) == pytest.approx(life.logsf(19) - life.logsf(20))
-    rates = [wall_loss_rate(years * YEAR, 20 * YEAR, 0.5) for years in (math.inf, 500, 20, 1, 1e-3, 0)]
+    rates = [risk_of("B", 20, years)["per_component_year"]["wall_loss"] for years in (None, 500, 40, 20, 1, 1e-3)]
+    assert rates[2] == pytest.approx(life.logsf(19) - life.logsf(20))
     assert np.all(np.diff(rates) > 0)
 
 
-def subsiding(support, load, pressure=10, **more):
+def subsiding(support, load, pressure=10, years=None, **more):
     ground = {"support": support, "load": f"{load} kN/m", "temperature_change": "15 degC"}
     ground |= {} if support == "clamped" else {"width": "20 m", "soil": "firm"}
-    return line(760, 10, 400, 500, pressure, {"subsidence": ground | more})
+    return line(760, 10, 400, 500, pressure, {"subsidence": ground | more}, years)
 
 
 @pytest.mark.parametrize(
@@ -163,16 +188,16 @@ def test_bending_moments_that_a_finite_difference_beam_confirmed(width, soft, mi
     ],
 )
 def test_subsidence_by_form(support, pressure, load, beta, restrained):
-    assert assess_risk(subsiding(support, load, pressure), None, None)[0]["subsidence"]["beta"] == pytest.approx(
-        beta, abs=3e-4
-    )
-    held = assess_risk(subsiding(support, load, pressure, stresses="restrained"), None, None)[0]
+    assert assess_life(subsiding(support, load, pressure)).risk["subsidence"]["beta"] == pytest.approx(beta, abs=3e-4)
+    held = assess_life(subsiding(support, load, pressure, stresses="restrained")).risk
     assert held["subsidence"]["probability"] == pytest.approx(restrained, rel=1e-3)
 
 
 def test_subsidence_acts_on_the_wall_as_it_thins():
-    case = subsiding("clamped", 20, 5, events_per_year=0.1)
-    risks = [assess_risk(case, leak, leak)[0] for leak in (None, 100, 40, 20.001, 10, 0)]
+    risks = [
+        assess_life(subsiding("clamped", 20, 5, leak, events_per_year=0.1)).risk
+        for leak in (None, 100, 40, 20.001, 10, 1e-3)
+    ]
     assert risks[2]["subsidence"]["thickness_m"] == pytest.approx(0.005)
     assert [risk["per_component_year"]["subsidence"] for risk in risks] == sorted(
         0.1 * risk["subsidence"]["probability"] for risk in risks

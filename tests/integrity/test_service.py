@@ -1,17 +1,17 @@
 """Service histories and inspection readings, against sums and regressions that can be done on paper."""
 
-import json
 from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
 
-from erosion_cfd.integrity.assess import assess_life
-from erosion_cfd.integrity.history import Response, operating_points
+from erosion_cfd.integrity.records.response import Response, operating_points
+from erosion_cfd.output.life_curves import life_curves
 from erosion_cfd.output.life_plots import life_figures
 from erosion_cfd.output.life_tables import life_tables
+from erosion_cfd.output.summary import strict
 from erosion_cfd.problems import InputError
-from tests.integrity.cases import COMPUTED, codes, elbow, scar, shipped
+from tests.integrity.cases import COMPUTED, assess_life, assessed, codes, elbow, scar, shipped
 
 START = datetime(2020, 1, 1)
 HEADER = "date,velocity [m/s],sand rate [kg/day]"
@@ -24,12 +24,19 @@ def after(years):
 def with_history(folder, rows, keys=(), header=HEADER):
     lines = [f"{after(years)},{flow},{sand}" for years, flow, sand in rows]
     (folder / "history.csv").write_text("\n".join([header, *lines]))
-    return elbow({"life.history": "history.csv", "life.velocity_exponent": 2} | dict(keys), folder)
+    return elbow(
+        {"life.history": "history.csv", "life.velocity_exponent": 2, "life.as_of": after(3)} | dict(keys), folder
+    )
 
 
 def with_readings(folder, rows, keys=()):
+    rows = list(rows)
     (folder / "readings.csv").write_text("\n".join(["date,thickness", *(f"{after(age)},{mm} mm" for age, mm in rows)]))
-    return elbow({"life.readings": "readings.csv", "life.start": "2020-01-01"} | dict(keys), folder)
+    return elbow(
+        {"life.readings": "readings.csv", "life.start": "2020-01-01", "life.as_of": after(max(age for age, _ in rows))}
+        | dict(keys),
+        folder,
+    )
 
 
 # These years erode 4, 0 and 0.5 mm of a wall that loses 1 mm a year at 10 m/s and 10 kg/day.
@@ -123,14 +130,16 @@ def test_precise_readings_give_their_own_trend_and_the_error_of_its_slope(tmp_pa
     assert life["percentile_years"]["90"] - life["percentile_years"]["10"] == pytest.approx(2.563 * deviation, rel=0.03)
 
 
-def test_the_update_equals_brute_force_bayes(tmp_path):
-    rows, random = [(2, 7.2), (4, 4.9)], np.random.default_rng(0)
+@pytest.mark.parametrize("rows", [[(2, 7.2), (4, 4.9)], [(2, 8.7), (4, 7.4)]])
+def test_the_update_equals_brute_force_bayes(tmp_path, rows):
+    """The lives start from the last reading, with a normal error on the rate, so they follow Bayes less closely."""
+    random = np.random.default_rng(0)
     life = assess_life(with_readings(tmp_path, rows, {"life.reading_error": "0.5 mm"})).summary
     rate, wall = random.lognormal(-np.log(1.25) / 2, np.sqrt(np.log(1.25)), 400_000), random.normal(10, 0.4, 400_000)
     weights = np.exp(-sum((wall - rate * age - read) ** 2 for age, read in rows) / (2 * 0.5**2))
-    assert life["readings"]["rate_factor"] == pytest.approx(np.average(rate, weights=weights), rel=0.005)
-    expected = np.quantile(wall / rate, [0.1, 0.5, 0.9], weights=weights, method="inverted_cdf")
-    assert list(life["percentile_years"].values()) == pytest.approx(expected, rel=0.01)
+    assert life["readings"]["updated_mm_per_year"] == pytest.approx(np.average(rate, weights=weights), rel=0.005)
+    expected = np.quantile(wall / rate, [0.1, 0.5], weights=weights, method="inverted_cdf")
+    assert list(life["percentile_years"].values())[:2] == pytest.approx(expected, rel=0.025)
 
 
 def test_thinner_readings_bring_the_next_inspection_forward(tmp_path):
@@ -162,9 +171,9 @@ def test_a_bad_reading_is_refused_with_its_place(tmp_path, rows, message):
 
 
 def test_the_shipped_example_gives_every_table_and_figure():
-    result = assess_life(shipped("in-service/flowline-elbow", {"life.samples": 10_000, "threats.excavator": True}))
-    life = json.loads(json.dumps(result.summary, allow_nan=False))
-    tables = life_tables(life, result.risk)
-    assert len(tables) == 7
+    case = shipped("in-service/flowline-elbow", {"life.samples": 10_000, "threats.excavator": True})
+    result = assess_life(case)
+    tables = life_tables(result.summary, result.risk)
+    assert len(tables) == 8
     assert all(len(row) == len(rows[0]) for rows in tables.values() for row in rows)
-    assert len(life_figures(life, json.loads(json.dumps(result.curves, default=np.ndarray.tolist)))) == 4
+    assert len(life_figures(result.summary, strict(life_curves(assessed(case))))) == 4

@@ -1,8 +1,7 @@
 """The life's tables, as the terminal and the report show them."""
 
-from erosion_cfd.integrity.assess import assess_life
 from erosion_cfd.output.life_tables import life_tables
-from tests.integrity.cases import elbow
+from tests.integrity.cases import assess_life, elbow
 
 
 def planned_burst(overrides):

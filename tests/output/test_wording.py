@@ -16,7 +16,7 @@ def test_a_summary_is_strict_json_without_empty_sections_or_repeated_warnings():
     assert json.loads(text, parse_constant=pytest.fail) == {
         "format": 1,
         "flow": {"a": None, "b": [1.0, None], "c": 3, "d": [True, None]},
-        "warnings": [{"code": "x", "message": "é"}],
+        "warnings": [{"code": "x", "message": "é", "level": "caution"}],
     }
 
 
@@ -49,5 +49,5 @@ def test_the_verdict(years, governing, words):
 
 
 def test_a_burst_that_was_not_assessed_does_not_read_as_never():
-    assert wording.burst({"burst_years": None, "b31g_safe_pressure_pa": None}) == "not assessed"
-    assert wording.burst({"burst_years": None, "b31g_safe_pressure_pa": 1e6}) == "never"
+    assert wording.burst({"burst_years": None, "burst_assessed": False}) == "not assessed"
+    assert wording.burst({"burst_years": None, "burst_assessed": True}) == "never"

@@ -10,12 +10,14 @@ from erosion_cfd.case.load import validate_case, with_overrides
 from erosion_cfd.constants import YEAR
 from erosion_cfd.mesh.generate import make_mesh
 from erosion_cfd.mesh.settings import mesh_settings
+from erosion_cfd.output.screening_section import screening_section
 from erosion_cfd.output.screening_table import screening_rows
+from erosion_cfd.output.summary import strict
 from erosion_cfd.problems import InputError
+from erosion_cfd.screening import table as closed_form
 from erosion_cfd.screening.duty import duty_of
 from erosion_cfd.screening.local import corrosion_map, pipe_shear
 from erosion_cfd.screening.rates import rates_of
-from erosion_cfd.screening.table import screen
 
 ELBOW = {
     "geometry": {"kind": "elbow", "bore": "50 mm", "bend_radius": "75 mm", "angle": "90 deg"},
@@ -31,6 +33,11 @@ TURNS = {"dnv", "mclaury-shirazi", "shirazi", "salama", "api-14e"}
 
 def case_of(overrides=None):
     return validate_case(with_overrides(ELBOW, overrides or {}), Path(), "case.yaml")
+
+
+def screen(case, shear=None):
+    found = closed_form.screen(case, shear)
+    return strict(screening_section(case, found)), found.notices
 
 
 def shape(kind, **keys):

@@ -1,4 +1,4 @@
-"""Burst pressure and code minimum wall of a pipe with metal loss. Every value is in SI and may be an array."""
+"""Burst pressure of a pipe with metal loss. Every value is in SI and may be an array."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -6,11 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.case.life import BURST_MODELS
 
 Values = Any
 """A float, or an array with one value for each sample."""
 
 CSA_LOW_YIELD = 241e6
+B31G_DEEPEST = 0.8
+"""Of the wall. Beyond it B31G asks for repair."""
 _FLOW_STRESS_MARGIN = 68.95e6
 _MOST_STRETCHES = 48
 
@@ -20,6 +23,9 @@ class Profile(NamedTuple):
 
     lengths: Array
     depths: Array
+
+
+FLAT = Profile(np.ones(1), np.ones(1))
 
 
 class Pipe(NamedTuple):
@@ -36,7 +42,7 @@ class Defect(NamedTuple):
     depth: Values
     length: Values
     mean_to_peak: Values = 1.0
-    profile: Profile | None = None
+    profile: Profile = FLAT
 
 
 def depth_profile(distance: Array, depth: Array, length: float) -> Profile:
@@ -106,7 +112,6 @@ def modified_b31g(pipe: Pipe, defect: Defect) -> Values:
 
 def effective_area(pipe: Pipe, defect: Defect) -> Values:
     """The weakest contiguous stretch of the depth profile."""
-    assert defect.profile is not None
     share = np.multiply.outer(defect.depth / pipe.thickness, defect.profile.depths)
     z = np.multiply.outer(_slenderness(pipe, defect.length), defect.profile.lengths**2)
     return _barlow(pipe, pipe.yield_strength + _FLOW_STRESS_MARGIN) * _remaining(share, folias(z)).min(axis=-1)
@@ -126,23 +131,28 @@ def pcorrc(pipe: Pipe, defect: Defect) -> Values:
     return _barlow(pipe, pipe.tensile_strength) * (1 - (1 - ligament / pipe.thickness) * reach)
 
 
-class Model(NamedTuple):
+class BurstModel(NamedTuple):
+    """What `BURST_MODELS.declare` takes."""
+
     capacity: Callable[[Pipe, Defect], Values]
-    counted: Callable[[Defect], Values]
-    """The share of the peak depth that the model counts. No strength is left when that reaches the wall's thickness."""
-    deepest: float
+    """The burst pressure. It must not rise with the depth."""
+    deepest: float = 0.8
     """The greatest peak depth, over the wall's thickness, that the model is meant for."""
+    counted: Callable[[Defect], Values] = lambda defect: 1.0
+    """The share of the peak depth that the model counts. No strength is left when that reaches the wall's thickness."""
+    reads_shape: bool = False
+    """Whether the result depends on the mean depth or the profile."""
 
 
-MODELS = {
-    "csa-z662": Model(csa_z662, lambda defect: defect.mean_to_peak, 1.0),
-    "kiefner": Model(kiefner, lambda defect: defect.mean_to_peak, 1.0),
-    "b31g": Model(b31g, lambda defect: 2 / 3, 0.8),
-    "modified-b31g": Model(modified_b31g, lambda defect: 0.85, 0.8),
-    "effective-area": Model(effective_area, lambda defect: defect.profile.depths.max(), 0.8),  # type: ignore[union-attr]
-    "dnv-f101": Model(dnv_f101, lambda defect: 1.0, 0.85),
-    "pcorrc": Model(pcorrc, lambda defect: 1.0, 0.8),
-}
+BURST_MODELS.declare("csa-z662", BurstModel(csa_z662, 1.0, lambda defect: defect.mean_to_peak, True))
+BURST_MODELS.declare("kiefner", BurstModel(kiefner, 1.0, lambda defect: defect.mean_to_peak, True))
+BURST_MODELS.declare("b31g", BurstModel(b31g, B31G_DEEPEST, lambda defect: 2 / 3))
+BURST_MODELS.declare("modified-b31g", BurstModel(modified_b31g, 0.8, lambda defect: 0.85))
+BURST_MODELS.declare(
+    "effective-area", BurstModel(effective_area, 0.8, lambda defect: defect.profile.depths.max(), True)
+)
+BURST_MODELS.declare("dnv-f101", BurstModel(dnv_f101, 0.85))
+BURST_MODELS.declare("pcorrc", BurstModel(pcorrc))
 
 
 def b31g_safe_pressure(pipe: Pipe, defect: Defect, design_factor: float) -> float:
@@ -157,8 +167,3 @@ def lorenz_factor(bend_radius: Values, pipe_radius: Values, side: float) -> Valu
     """A torus's hoop stress over a straight pipe's; `side` is +1 at the extrados and -1 at the intrados."""
     ratio = np.maximum(bend_radius / pipe_radius, 1.05)  # a tighter torus has no hole
     return (ratio + side / 2) / (ratio + side)
-
-
-def minimum_wall(pressure: Values, diameter: Values, allowable_stress: Values, bend_factor: Values = 1.0) -> Values:
-    """ASME B31.3 304.2.1 with Y = 0.4, which holds up to 482 °C and for a wall below a sixth of the diameter."""
-    return pressure * diameter / (2 * (allowable_stress / bend_factor + 0.4 * pressure))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, owens_t
 
 from erosion_cfd.arrays import Array
 
@@ -27,7 +27,7 @@ class DesignPoints(NamedTuple):
         return ndtr(-self.beta)
 
 
-def design_points(margin: Callable[[Array], Array], inputs: int, states: int) -> DesignPoints:
+def design_points(margin: Callable[[Array], Array], inputs: int, states: int, reach: float = FARTHEST) -> DesignPoints:
     """Hasofer and Lind's iteration. `margin` maps normal scores (inputs, trials, states) to (trials, states)."""
     probes = _STEP * np.eye(inputs, inputs + 1, 1)[:, :, None]
     point, direction, beta = np.zeros((inputs, states)), np.zeros((inputs, states)), None
@@ -42,22 +42,21 @@ def design_points(margin: Callable[[Array], Array], inputs: int, states: int) ->
         direction = np.where(sloping, -slope / steepness, direction)
         beta = np.where(sloping, (direction * point).sum(axis=0) + values[0] / steepness, beta)
         # A flat margin, as that of a wall which fails on day one, is left by going back towards the median.
-        move = np.where(sloping, direction * beta.clip(-FARTHEST, FARTHEST), 0.8 * point) - point
+        move = np.where(sloping, direction * beta.clip(-reach, reach), 0.8 * point) - point
         distance = np.sqrt((move * move).sum(axis=0))
         if distance.max() < _TOLERANCE:
             break
         damping = 1.0 if iteration < _PLAIN_STEPS else 0.3
         point = point + move * damping / np.maximum(distance / 3, 1.0)
     assert beta is not None
-    beyond = np.abs(beta) > FARTHEST
+    beyond = np.abs(beta) > reach
     return DesignPoints(np.where(beyond, np.copysign(np.inf, beta), beta), direction, beyond | (distance < 0.05))
 
 
 def both(first: DesignPoints, second: DesignPoints) -> Array:
-    """The probability that two linearised limit states both fail, by Plackett's integral over their correlation."""
-    h, k = -first.beta.clip(-40, 40), -second.beta.clip(-40, 40)
-    end = np.arcsin((first.direction * second.direction).sum(axis=0).clip(-1, 1))
-    nodes, weights = np.polynomial.legendre.leggauss(64)
-    angle = np.outer((nodes + 1) / 2, end)
-    density = np.exp(-(h * h + k * k - 2 * h * k * np.sin(angle)) / (2 * np.cos(angle) ** 2))
-    return np.clip(ndtr(h) * ndtr(k) + weights @ density * end / (4 * np.pi), 0.0, ndtr(np.minimum(h, k)))
+    """The probability that two linearised limit states both fail: the bivariate normal, by Owen's T function."""
+    h, k = (np.where(beta == 0, 1e-12, -beta.clip(-40, 40)) for beta in (first.beta, second.beta))
+    correlation = (first.direction * second.direction).sum(axis=0).clip(-1, 1)
+    apart = np.sqrt(1 - correlation**2) + 1e-15
+    tails = owens_t(h, (k - correlation * h) / (h * apart)) + owens_t(k, (h - correlation * k) / (k * apart))
+    return np.clip((ndtr(h) + ndtr(k) - (h * k < 0)) / 2 - tails, 0.0, ndtr(np.minimum(h, k)))

@@ -4,28 +4,31 @@ Strengths are the specified minima and the pressure is the maximum allowed; the 
 """
 
 import math
+from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import numpy as np
 from scipy.special import gammaincc, ndtr
 
 from erosion_cfd.arrays import Array
-from erosion_cfd.case.threats import Excavator, ExternalCorrosion, Inspection, fault_tree
+from erosion_cfd.case.threats import Excavator, ExternalCorrosion, FaultTree, Inspection, fault_tree
 from erosion_cfd.constants import YEAR
-from erosion_cfd.integrity.burst import Pipe, Values, folias
-from erosion_cfd.integrity.distributions import even_scores, gumbel, lognormal, uniform, weibull_parameters
+from erosion_cfd.integrity.probability.distributions import even_scores, gumbel, lognormal, uniform, weibull_parameters
+from erosion_cfd.integrity.strength.burst import Pipe, Values, folias
 
 _RESISTANCE_SAMPLES = 32_768
 _DEFECT_SAMPLES = 2048
 _EXCAVATOR_TONNES = (15.2, 10.8)
+_GROWTH_COV = 0.5
+_STOCK_RUNS_OUT = 0.05
+"""The share of burst defects above which slower corrosion may give more bursts in the year."""
 _MODEL_ERROR_KN = (0.833, 26.7)
 
 
-def _gate(tree: dict[str, Any], name: str) -> float:
-    if not isinstance(tree[name], tuple):
-        return tree[name]
-    kind, *names = tree[name]
+def _gate(tree: FaultTree, name: str) -> float:
+    if not isinstance(node := tree[name], tuple):
+        return node
+    kind, *names = node
     inputs = [_gate(tree, child) for child in names]
     return math.prod(inputs) if kind == "all" else 1 - math.prod(1 - value for value in inputs)
 
@@ -64,14 +67,14 @@ def puncture_probability(pipe: Pipe) -> float:
     return math.exp(np.interp(math.log(max(scale, 1e-9)), *_puncture_table()))
 
 
-def unrepaired(inspection: Inspection | None, growth: Values, age: float) -> Values:
-    """The share of defects that every inspection before this age leaves. `growth` is in walls per second."""
-    left = 1.0
-    for inspected in inspection.ages if inspection else ():
-        if inspection and inspected < age:
-            deep_enough = ndtr((growth * inspected - inspection.repair_depth) / inspection.sizing_error)
-            left = left * (1 - inspection.detection * deep_enough)
-    return left
+def repaired(inspection: Inspection, depth: Values) -> Values:
+    """The probability that one inspection leads to the repair of a defect through this share of the wall."""
+    return inspection.detection * ndtr((depth - inspection.repair_depth) / inspection.sizing_error)
+
+
+def share_after(inspected: float, age: float) -> float:
+    """Of the year that ends at this age, the share that an inspection comes in time for."""
+    return min(max((age - inspected) / YEAR, 0.0), 1.0)
 
 
 @cache
@@ -92,11 +95,6 @@ def _bursting_growth(pipe: Pipe, pressure: float, corrosion: ExternalCorrosion, 
     return (1 - load) / (1 + 1e-12 - load / bulging) * wall * (pipe.thickness / max(age, 1.0))
 
 
-def _faster_than(corrosion: ExternalCorrosion, growth: Array) -> Array:
-    shape, scale = weibull_parameters(0.5)
-    return np.exp(-((growth / (scale * corrosion.rate)) ** shape))
-
-
 def corrosion_burst(
     pipe: Pipe, pressure: float, corrosion: ExternalCorrosion, inspection: Inspection | None, age: float
 ) -> tuple[float, float]:
@@ -106,8 +104,34 @@ def corrosion_burst(
     """
     slowest = _bursting_growth(pipe, pressure, corrosion, age)
     fastest = _bursting_growth(pipe, pressure, corrosion, max(age - YEAR, 0.0))
-    by_now = _faster_than(corrosion, slowest)
-    # What an intact pipe cannot hold bursts in every year, and not only in the first.
-    this_year = by_now - _faster_than(corrosion, fastest) * (fastest > 0)
-    left = unrepaired(inspection, (slowest + fastest) / (2 * pipe.thickness), age)
-    return float(by_now.mean()), float((this_year * left).mean())
+    left: Values = 1.0
+    for inspected in inspection.ages if inspection else ():
+        assert inspection
+        depth = (slowest + fastest) / (2 * pipe.thickness) * inspected
+        left = left * (1 - repaired(inspection, depth) * share_after(inspected, age))
+    shape, scale = weibull_parameters(_GROWTH_COV)
+    # At a mean rate r, the share of defects that grow faster than each sample's is exp(-power / r^shape).
+    now, before = (slowest / scale) ** shape, np.where(fastest > 0, (fastest / scale) ** shape, 1e200)
+
+    def this_year(slowness: float) -> float:
+        """What an intact pipe cannot hold bursts in every year, and not only in the first."""
+        return float(((np.exp(-now * slowness) - np.exp(-before * slowness)) * left).mean())
+
+    own = corrosion.rate**-shape
+    by_now, rate = float(np.exp(-now * own).mean()), this_year(own)
+    if by_now > _STOCK_RUNS_OUT and (typical := float(np.median(now))) > 0:
+        # Faster corrosion would look safer once its defects have all burst before this year.
+        worst = _peak(lambda x: this_year(math.exp(x) / typical))
+        if (faster := (math.exp(worst) / typical / own) ** (1 / shape)) > 1:
+            rate = max(rate, this_year(math.exp(worst) / typical) * max(faster / 2, 1.0))
+    return by_now, rate
+
+
+def _peak(function: Callable[[float], float]) -> float:
+    """Where a hump near zero has its top, by two parabolas."""
+    place = 0.0
+    for width in (0.4, 0.05):
+        low, middle, high = (function(place + step) for step in (-width, 0.0, width))
+        bend = 2 * middle - low - high
+        place += float(np.clip(width * (high - low) / (2 * bend) if bend > 0 else 0.0, -1.0, 1.0))
+    return place

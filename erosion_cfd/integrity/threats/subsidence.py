@@ -7,8 +7,8 @@ import numpy as np
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.case.threats import Subsidence
-from erosion_cfd.integrity.burst import Pipe, Values
-from erosion_cfd.integrity.form import DesignPoints, design_points
+from erosion_cfd.integrity.probability.form import DesignPoints, design_points
+from erosion_cfd.integrity.strength.burst import Pipe, Values
 
 INPUTS = {
     "diameter": 0.04,

@@ -22,6 +22,8 @@ class Factor(NamedTuple):
     at_score: Callable[[Array], Array]
     """The value that is as likely to be exceeded as this standard normal value."""
     draw: Callable[[np.random.Generator, int], Array]
+    log_spread: float | None = None
+    """The standard deviation of its logarithm, if it is lognormal."""
 
 
 def _through_normal(cov: float, at_score: Callable[[Array], Array]) -> Factor:
@@ -34,7 +36,7 @@ def normal(cov: float) -> Factor:
 
 def lognormal(cov: float) -> Factor:
     spread = math.sqrt(math.log1p(cov**2))
-    return _through_normal(cov, lambda z: np.exp(spread * z - spread**2 / 2))
+    return _through_normal(cov, lambda z: np.exp(spread * z - spread**2 / 2))._replace(log_spread=spread)
 
 
 @lru_cache(maxsize=64)
@@ -111,12 +113,8 @@ def product(factors: Sequence[Factor]) -> Factor:
 @lru_cache(maxsize=8)
 def even_scores(count: int, inputs: int) -> Array:
     """Standard normal points, shape (inputs, count), from the Halton sequence: more even than random ones."""
-    primes = (n for n in range(2, 10_000) if all(n % d for d in range(2, math.isqrt(n) + 1)))
-    shares = np.zeros((inputs, count))
-    for row, base in zip(shares, primes, strict=False):
-        digits, weight = np.arange(1, count + 1), 1 / base
-        while digits.any():
-            row += digits % base * weight
-            digits, weight = digits // base, weight / base
+    from scipy.stats import qmc  # slow to import, and most lives need none of it
+
+    shares = qmc.Halton(inputs, scramble=False).fast_forward(1).random(count).T
     # Ranks put each input exactly at the middles of `count` strata.
     return ndtri((shares.argsort().argsort() + 0.5) / count)

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from erosion_cfd.arrays import Array
-from erosion_cfd.integrity.distributions import SCORES, even_scores, product
-from erosion_cfd.integrity.form import DesignPoints, both, design_points
-from erosion_cfd.integrity.limits import NEVER, burst_pressure, can_burst
-from erosion_cfd.integrity.uncertainty import SPEED_KEYS, Input, UncertainWall
+from erosion_cfd.integrity.probability.distributions import SCORES, product
+from erosion_cfd.integrity.probability.form import DesignPoints, both, design_points
+from erosion_cfd.integrity.probability.inputs import CORROSION, EROSION, MEASURED, SPEED_KEYS, Input, UncertainWall
+from erosion_cfd.integrity.strength.limit_states import NEVER, burst_pressure, can_burst, present_rate, wears
 
 _BATCH = 16_384
 """Samples that are assessed together. Their arrays stay in the processor's cache."""
@@ -35,6 +35,13 @@ class Curves(NamedTuple):
     def either(self) -> Array:
         return np.minimum(self.leak_first + self.burst_first, 1.0)
 
+    def at(self, ages: Array) -> "Curves":
+        """At some of its own ages."""
+        rows = np.searchsorted(self.ages, ages)
+        return Curves(
+            ages, self.leak[rows], self.burst[rows], self.leak_first[rows], self.burst_first[rows], self.converged
+        )
+
     def age_at(self, probability: float) -> float:
         """When either event has this probability; infinite if it never has."""
         reached = np.maximum.accumulate(self.either)
@@ -47,9 +54,14 @@ class Curves(NamedTuple):
         return float(np.interp(ndtri(probability), ndtri(reached[span]).clip(-9, 9), self.ages[span]))
 
 
+def _spread_scores(count: int, inputs: int) -> Array:
+    """Each input at the middles of `count` strata, in an order of its own."""
+    return np.random.default_rng(0).permuted(np.tile(ndtri((np.arange(count) + 0.5) / count), (inputs, 1)), axis=1)
+
+
 def telling_ages(wall: UncertainWall) -> Array:
     """Ages that follow both curves far into their tails, however wide or narrow they are."""
-    lives = wall.lives_at_scores(2.5 * even_scores(256, len(wall.inputs)))
+    lives = wall.lives_at_scores(2.5 * _spread_scores(256, len(wall.inputs)))
     ages = np.concatenate([[0.0], np.ravel(lives.leak), np.ravel(lives.burst)])
     return ages[np.isfinite(ages)]
 
@@ -87,8 +99,12 @@ def confidence_interval(probability: Array, samples: int) -> tuple[Array, Array]
 
 def shortcut_inputs(wall: UncertainWall) -> list[Input]:
     """The inputs that the root-finding shortcut varies."""
-    rates = [item for item in wall.inputs if item.is_rate]
-    return rates or [item for item in wall.inputs if item.name in (*SPEED_KEYS, "life.corrosion_rate")][:1]
+    fastest = max(wall.sites, key=present_rate)
+    measured = fastest.measured.rate if fastest.measured else 0.0
+    if measured > present_rate(fastest) / 2:
+        return [item for item in wall.inputs if MEASURED in item.rates]
+    rates = [item for item in wall.inputs if (EROSION if fastest.erosion else CORROSION) in item.rates]
+    return rates or [item for item in wall.inputs if item.name in SPEED_KEYS or item.rates][:1]
 
 
 def root_finding(wall: UncertainWall, ages: Array) -> Curves:
@@ -96,7 +112,7 @@ def root_finding(wall: UncertainWall, ages: Array) -> Curves:
     varied = shortcut_inputs(wall)
     if not varied:
         return certain(wall, ages)
-    rate = varied[0]._replace(factor=product([item.factor for item in varied]))
+    rate = max(varied, key=lambda item: len(item.rates))._replace(factor=product([item.factor for item in varied]))
     scores = SCORES[::-1]
     lives = wall._replace(inputs=[rate]).lives_at_scores([scores])
 
@@ -149,7 +165,7 @@ def _day_one(wall: UncertainWall) -> DesignPoints:
 
 def form(wall: UncertainWall, ages: Array) -> Curves:
     """Leak, burst by wear and burst on day one are linearised apart, and joined by their correlations."""
-    wearing = wall._replace(sites=[site for site in wall.sites if site.erosion or site.corrosion] or wall.sites)
+    wearing = wall._replace(sites=[site for site in wall.sites if wears(site)] or wall.sites)
     # At age zero the margin has no slope, so an early age stands in for it.
     asked = np.maximum(ages, 1e-3 * ages[ages > 0].min(initial=NEVER))
     leak, burst = (_design_points(wearing, event, asked) for event in ("leak", "burst"))

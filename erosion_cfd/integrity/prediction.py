@@ -1,0 +1,151 @@
+"""The wear that is predicted for a case, before any service record: given, by a formula, or by CFD."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from erosion_cfd.case.model import Case
+from erosion_cfd.case.stream import describes_sand, stream_notices
+from erosion_cfd.erosion.wear import Scar
+from erosion_cfd.integrity.records.history import case_velocity
+from erosion_cfd.integrity.records.response import STEEL_EXPONENT, Response
+from erosion_cfd.integrity.strength.defects import (
+    BODY,
+    NoLifeError,
+    assumed_site,
+    computed_sites,
+    listed_regions,
+    peak_erosion,
+)
+from erosion_cfd.integrity.strength.limit_states import Site
+from erosion_cfd.problems import Notice
+from erosion_cfd.screening.duty import duty_of
+from erosion_cfd.screening.erosion_models import UNCORRECTED, chosen_model
+from erosion_cfd.screening.local import corrodes
+from erosion_cfd.screening.rates import NO_SAND_NOTICE, rates_of, sand_rate
+
+GIVEN, CFD, READINGS, NO_SAND = "given rate", "cfd", "readings", "no sand"
+
+OperatingPoint = tuple[Case, Sequence[Scar]]
+"""A variant of the case at another velocity, and its scars."""
+
+_RATIOS = [2.0 ** (step / 12) for step in range(-48, 49)]
+"""The velocities, over the case's, at which a formula is tabulated."""
+
+
+class Prediction(NamedTuple):
+    basis: str
+    """GIVEN, CFD, READINGS, NO_SAND or the name of a closed-form model."""
+    sites: list[Site]
+    response: Callable[[str], Response]
+    """For a part."""
+    exponent: float
+    """Of the velocity in the erosion, where nothing says more."""
+    notices: list[Notice]
+
+    @property
+    def predicts_erosion(self) -> bool:
+        return self.basis not in (READINGS, NO_SAND)
+
+
+class NoFormulaError(NoLifeError):
+    """Only CFD can predict this shape's erosion."""
+
+
+def exponent_of(case: Case, by_law: float | None = None) -> float:
+    return case.life.velocity_exponent or by_law or STEEL_EXPONENT
+
+
+def at_rates(case: Case, basis: str, erosion: float, corrosion: float = 0.0, region: str | None = None) -> Prediction:
+    """Assumed scars that erode in one region, or in all that bear pressure. `corrosion` is the models'."""
+    listed, exponent = listed_regions(case), exponent_of(case)
+    bearing = [name for name in listed if case.wall.region(name).pressure_bearing]
+    sites = [
+        assumed_site(case, erosion * (region in (None, name)), corrosion and corrosion * corrodes(case, name), name)
+        for name in dict.fromkeys([region or BODY, *bearing])
+    ]
+    sites[0] = sites[0]._replace(limiting=True)
+    left_out = ", ".join(f"'{name}'" for name in listed if name != region and name not in bearing)
+    message = f"Without CFD no rate is known for the trim {left_out}, so it gets no life. Use `erosion-cfd run`."
+    notices = [Notice("trim_not_assessed", message)] if left_out else []
+    return Prediction(basis, sites, lambda _: Response(exponent), exponent, notices)
+
+
+def without_cfd(case: Case) -> Prediction:
+    """By `life.peak_rate`, else by the closed-form models, else by the readings alone."""
+    life, sand = case.life, case.sand
+    if life.peak_rate is not None:
+        return at_rates(case, GIVEN, life.peak_rate)
+    if life.readings and not describes_sand(case):
+        case, sand = case.model_copy(update={"sand": None}), None
+    if not (sand or case.screening.corrosion):
+        if not (life.readings or life.corrosion_rate or case.threats):
+            raise NoLifeError("sand: is needed for a life. Give its diameter and rate, or life.peak_rate or readings.")
+        return _without_erosion(case, 0.0, [])
+    duty = duty_of(case)
+    rates = rates_of(duty)
+    notices = stream_notices(case) + rates.notices
+    if rates.model is None:
+        if sand and not life.readings:
+            raise NoFormulaError("no closed-form model knows an imported shape. Run CFD on it, or give life.peak_rate.")
+        return _without_erosion(case, rates.corrosion, notices)
+    if rates.wear.outside:
+        message = f"The {rates.model} rate is extrapolated: {'; '.join(rates.wear.outside)}."
+        notices.append(Notice("screening_out_of_range", message))
+    found = by_formula(case, rates.model, rates.wear.per_kg, rates.corrosion, rates.wear.region or BODY)
+    return found._replace(notices=notices + found.notices)
+
+
+def by_formula(case: Case, model: str, per_kg: float, corrosion: float, region: str) -> Prediction:
+    """A closed-form model's loss for each kg of sand. The model itself says how that changes with the velocity."""
+    found = at_rates(case, model, per_kg * sand_rate(case), corrosion, region)
+    if case.life.velocity_exponent or not per_kg:
+        return found
+    tabulated: dict[str, Response] = {}
+
+    def response(_: str) -> Response:
+        return tabulated.get(model) or tabulated.setdefault(model, _tabulated(case, model))
+
+    return found._replace(response=response)
+
+
+def _without_erosion(case: Case, corrosion: float, notices: list[Notice]) -> Prediction:
+    found = at_rates(case, READINGS if case.life.readings else NO_SAND, 0.0, corrosion)
+    return found._replace(notices=notices + found.notices + [NO_SAND_NOTICE] * (found.basis == NO_SAND))
+
+
+def _tabulated(case: Case, model: str) -> Response:
+    """`dnv` and its stand-in for low-pressure gas hand over to each other, as they do when a case is screened."""
+    name = "dnv" if model == UNCORRECTED else model
+    duty = duty_of(case.model_copy(update={"screening": case.screening.model_copy(update={"model": name})}))
+    speeds = (duty._replace(stream=duty.stream._replace(velocity=ratio * duty.stream.velocity)) for ratio in _RATIOS)
+    losses = {ratio: found[1].per_kg for ratio, found in zip(_RATIOS, map(chosen_model, speeds), strict=True) if found}
+    runs = {ratio: loss / losses[1.0] for ratio, loss in losses.items() if 0 < loss < math.inf}
+    return _through(STEEL_EXPONENT, runs)
+
+
+def _through(exponent: float, runs: dict[float, float]) -> Response:
+    return Response(exponent, sorted(runs), [runs[ratio] for ratio in sorted(runs)])
+
+
+def by_cfd(
+    case: Case, scars: Sequence[Scar], points: Sequence[OperatingPoint] = (), by_law: float | None = None
+) -> Prediction:
+    """`points` are the runs that `operating_points` asked for, and `by_law` the impact law's velocity exponent."""
+    listed_regions(case)
+    exponent = exponent_of(case, by_law)
+
+    def peak(found: Sequence[Scar], part: str) -> float:
+        return max((peak_erosion(scar) for scar in found if scar.part == part), default=0.0)
+
+    @cache
+    def response(part: str) -> Response:
+        """A part that a run did not hit is scaled by the power law there."""
+        runs, own = {1.0: 1.0}, peak(scars, part)
+        for variant, other in points:
+            if own and peak(other, part):
+                runs[(case_velocity(variant) or 0.0) / (case_velocity(case) or 1.0)] = peak(other, part) / own
+        return _through(exponent, runs)
+
+    return Prediction(CFD, computed_sites(case, scars), response, exponent, [])

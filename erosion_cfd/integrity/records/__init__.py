@@ -1,0 +1,1 @@
+"""Service records: what flowed, and what the wall measured."""

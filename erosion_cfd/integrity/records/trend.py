@@ -1,0 +1,156 @@
+"""The rates that the readings of one location give, and the one that governs.
+
+The wall goes on losing the most that any span of the readings shows, plus what a harsher duty adds to that span's.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from erosion_cfd.arrays import Array
+from erosion_cfd.constants import YEAR
+from erosion_cfd.integrity.records.bayes import Evidence, posterior
+from erosion_cfd.integrity.records.clock import STEADY
+from erosion_cfd.integrity.records.readings import MILL_TOLERANCE
+from erosion_cfd.integrity.strength.limit_states import Site
+
+LONG_TERM, SHORT_TERM, SINCE_NEW, UPDATED = "long-term", "short-term", "since new", "updated"
+
+_BASELINE_WITHIN = YEAR / 4
+_NOISE = 2.0
+"""In reading errors: how far the last reading may lie above an earlier one and still be believed."""
+_MOST_PER_ERROR = 10.0
+"""Predicted erosion that is lost in a reading's error says little of a harsher duty. For each error's worth of it, the
+readings may raise it by this many times."""
+
+
+class Prior(NamedTuple):
+    """What is known before the readings."""
+
+    reading_error: float
+    rate_cov: float
+    wall_cov: float
+    predicted: bool
+    """Whether the site's erosion is a prediction, and not only a placeholder."""
+
+
+class Span(NamedTuple):
+    """The mean loss, m/s, between two ages."""
+
+    name: str
+    rate: float
+    begin: float
+    end: float
+
+
+class Trend(NamedTuple):
+    """In SI."""
+
+    location: str
+    ages: Array
+    walls: Array
+    wall: float
+    """At the last reading."""
+    built: float | None
+    """The wall at the start, less existing wear, if the first reading shows it."""
+    spans: dict[str, Span]
+    predicted_rate: float
+    """Of erosion and corrosion together, over the time up to the last reading."""
+    erosion: float
+    """At the case's operating point, if all the measured loss were erosion."""
+    covered: float
+    rate_cov: float
+    rate_error: float
+    drift: float
+    lever: float
+    wall_error: float
+    scatter: float
+    """The error of one reading, which is at least the stated one."""
+
+    @property
+    def governing(self) -> Span | None:
+        """None where there is only the wall that the part began with."""
+        return max(self.spans.values(), key=lambda span: span.rate, default=None)
+
+    @property
+    def rate_factor(self) -> float | None:
+        """The governing rate over the predicted one; None where nothing was predicted."""
+        if self.governing is None:
+            return 1.0
+        return self.governing.rate / self.predicted_rate if self.predicted_rate else None
+
+
+def mean_paces(site: Site, begin: float, end: float) -> tuple[float, float]:
+    """Of erosion and of corrosion, over those at the case's operating point."""
+    clock = site.clock or STEADY
+    worn = (np.diff(np.interp([begin, end], clock.ages, curve))[0] for curve in (clock.eroding, clock.corroding))
+    eroding, corroding = (float(time) / (end - begin) for time in worn)
+    return eroding, corroding
+
+
+def _scatter(shapes: list[Array], walls: Array) -> float:
+    """About the best of these trends. The last reading is left out, since it may be the start of faster wear."""
+    if walls.size < 4:
+        return 0.0
+    designs = (np.column_stack([np.ones(walls.size - 1), shape[:-1] / (shape.max() or 1.0)]) for shape in shapes)
+    residuals = (walls[:-1] - design @ np.linalg.lstsq(design, walls[:-1])[0] for design in designs)
+    return min(math.sqrt(residual @ residual / (walls.size - 3)) for residual in residuals)
+
+
+def _measured_spans(ages: Array, walls: Array, new: tuple[float, float] | None) -> dict[str, Span]:
+    """API 570's two rates. `new` is the age and wall of the new part, where no reading shows them."""
+    points = [*([new] if new else []), *zip(ages.tolist(), walls.tolist(), strict=True)]
+    if len(points) < 2:
+        return {}
+    firsts = {LONG_TERM: points[1 if new and len(points) > 2 else 0], SHORT_TERM: points[-2]}
+    firsts |= {SINCE_NEW: new} if new else {}
+    end, last = points[-1]
+    return {name: Span(name, max(wall - last, 0.0) / (end - age), age, end) for name, (age, wall) in firsts.items()}
+
+
+def trend_of(site: Site, location: str, ages: Array, walls: Array, birth: float | None, prior: Prior) -> Trend:
+    """`birth` is the age at which the part was new, if that is known."""
+    error, new_wall = prior.reading_error, site.nominal - site.existing_wear
+    begin, end = float(ages[0] if birth is None else birth), float(ages[-1])
+    soon = ages[0] - begin <= _BASELINE_WITHIN and walls[0] >= new_wall - MILL_TOLERANCE * site.nominal
+    baseline = bool(soon or ages[0] == begin)
+    spans = _measured_spans(ages, walls, None if baseline else (begin, new_wall))
+    clock, times = site.clock or STEADY, ages - begin
+    exposures = np.interp(ages, clock.ages, clock.eroding) - np.interp(begin, clock.ages, clock.eroding)
+    scatter = max(error, _scatter([times, exposures], walls))
+    evidence = Evidence(walls, scatter, new_wall, (10.0 if birth is None else prior.wall_cov) * site.nominal)
+    paces = {name: mean_paces(site, span.begin, end)[0] for name, span in spans.items()}
+    as_erosion = [(spans[name].rate / pace, pace * (end - spans[name].begin)) for name, pace in paces.items() if pace]
+    erosion, predicted, cov = site.erosion, 0.0, prior.rate_cov
+    if spans:
+        eroding, corroding = mean_paces(site, begin, end)
+        if predicted := site.erosion * eroding + site.corrosion * corroding:
+            factor, cov = posterior(evidence, predicted * times, prior.rate_cov)
+            spans[UPDATED], paces[UPDATED] = Span(UPDATED, factor * predicted, begin, end), eroding
+        as_erosion.append((erosion * posterior(evidence, erosion * exposures, prior.rate_cov)[0], exposures[-1]))
+        most = (site.erosion * (1 + _MOST_PER_ERROR * site.erosion * time / error) for _, time in as_erosion)
+        rates = (rate for rate, _ in as_erosion)
+        erosion = max(map(min, rates, most)) if prior.predicted else max(rates)
+    fastest = max((span.rate for span in spans.values()), default=0.0)
+    covered = (pace + (fastest - spans[name].rate) / erosion if erosion else pace for name, pace in paces.items())
+    # Wear that has sped up may do so by as much again, which is taken as three standard deviations.
+    speeding = max(spans[SHORT_TERM].rate - spans[LONG_TERM].rate, 0.0) if spans else 0.0
+    rate_error = evidence.fit(times)[1]
+    return Trend(
+        location=location,
+        ages=ages,
+        walls=walls,
+        wall=float(min(walls[-1], walls.min() + _NOISE * error)),
+        built=float(walls[0]) if baseline else None,
+        spans=spans,
+        predicted_rate=predicted,
+        erosion=float(erosion),
+        covered=min(covered, default=0.0),
+        rate_cov=cov if UPDATED in spans or not fastest else min(rate_error / fastest, cov),
+        rate_error=rate_error,
+        drift=speeding / 3,
+        lever=float(times[-1] - evidence.trust * times.mean()),
+        wall_error=scatter * math.sqrt(evidence.trust / walls.size),
+        scatter=scatter,
+    )

@@ -1,0 +1,1 @@
+"""Annual failure rates by every threat, against a target."""
