@@ -14,6 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from erosion_cfd.arrays import Array
+from erosion_cfd.constants import C_MU
+from erosion_cfd.flow.field import FlowSettings
 from erosion_cfd.mesh.grid import Grid
 
 VELOCITY_ERROR, DROP_ERROR = 1e-3, 5e-3
@@ -108,7 +110,7 @@ def run(case: Path, program: str, cores: int = 1) -> list[float]:
     return steps
 
 
-def _write_model(case: Path, settings: dict, iterations: int, relaxation: float) -> None:
+def _write_model(case: Path, settings: FlowSettings, iterations: int, relaxation: float) -> None:
     control = {"startFrom": "startTime", "startTime": 0, "stopAt": "endTime", "endTime": iterations, "deltaT": 1}
     saving = {"writeControl": "timeStep", "writeInterval": _SAVE_INTERVAL, "writeFormat": "binary"}
     write(case, "system/controlDict", control | saving | {"runTimeModifiable": "false"})
@@ -132,21 +134,21 @@ def _write_model(case: Path, settings: dict, iterations: int, relaxation: float)
         "relaxationFactors": {"equations": {transported: relaxation}},
     }
     write(case, "system/fvSolution", solution)
-    viscosity = settings["viscosity"] / settings["density"]
+    viscosity = settings.viscosity / settings.density
     write(case, "constant/transportProperties", {"transportModel": "Newtonian", "nu": viscosity})
-    model = {"k-epsilon": "kEpsilon", "realizable-k-epsilon": "realizableKE"}[settings["turbulence"]]
+    model = {"k-epsilon": "kEpsilon", "realizable-k-epsilon": "realizableKE"}[settings.turbulence]
     turbulence = {"simulationType": "RAS", "RAS": {"RASModel": model, "turbulence": "on"}}
     write(case, "constant/turbulenceProperties", turbulence)
 
 
-def _write_start(case: Path, grid: Grid, settings: dict) -> None:
+def _write_start(case: Path, grid: Grid, settings: FlowSettings) -> None:
     def patch(kind: str, value: object) -> dict[str, object]:
         return {"type": kind, "value": f"uniform {_text(value)}"}
 
     outward = grid.face_area[grid.inlet].sum(axis=0)
-    inflow = -settings["velocity"] * outward / np.linalg.norm(outward)
-    k = 1.5 * (0.05 * settings["velocity"]) ** 2
-    epsilon = 0.09**0.75 * k**1.5 / (0.07 * settings["bore"])
+    inflow = -settings.velocity * outward / np.linalg.norm(outward)
+    k = 1.5 * (0.05 * settings.velocity) ** 2
+    epsilon = C_MU**0.75 * k**1.5 / (0.07 * settings.bore)
     free = {"type": "zeroGradient"}
     walls = {"inlet": patch("fixedValue", inflow), "outlet": free, "wall": {"type": "noSlip"}}
     write_field(case, "U", "0 1 -1", (0, 0, 0), walls)
@@ -177,7 +179,9 @@ def errors(velocity: Array, drop: float, true_velocity: Array, true_drop: float,
     return float(np.linalg.norm(velocity - true_velocity) / np.sqrt(len(velocity)) / bulk), abs(drop / true_drop - 1)
 
 
-def solve(case: Path, grid: Grid, settings: dict, cores: int, iterations: int, relaxation: float = 0.95) -> Answer:
+def solve(
+    case: Path, grid: Grid, settings: FlowSettings, cores: int, iterations: int, relaxation: float = 0.95
+) -> Answer:
     """Solve in the empty folder `case`, for our flow settings. Only simpleFoam itself is timed."""
     write_mesh(case, grid)
     _write_model(case, settings, iterations, relaxation)
@@ -188,12 +192,12 @@ def solve(case: Path, grid: Grid, settings: dict, cores: int, iterations: int, r
 
     def saved(iteration: int) -> tuple[Array, float]:
         inlet = _read_field(case, f"{iteration}/p", 1)[grid.owner[grid.inlet], 0]
-        return _read_field(case, f"{iteration}/U", 3), settings["density"] * float(np.average(inlet, weights=area))
+        return _read_field(case, f"{iteration}/U", 3), settings.density * float(np.average(inlet, weights=area))
 
     reached = iterations - iterations % _SAVE_INTERVAL
     last = saved(reached)
     while reached > _SAVE_INTERVAL:
-        velocity_error, drop_error = errors(*saved(reached - _SAVE_INTERVAL), *last, settings["velocity"])
+        velocity_error, drop_error = errors(*saved(reached - _SAVE_INTERVAL), *last, settings.velocity)
         if velocity_error > VELOCITY_ERROR or drop_error > DROP_ERROR:
             break
         reached -= _SAVE_INTERVAL

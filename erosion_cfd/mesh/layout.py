@@ -9,7 +9,7 @@ from erosion_cfd.arrays import Array
 from erosion_cfd.case.forms import BendPiece, Piece
 
 
-class Part(TypedDict):
+class CentrelinePart(TypedDict):
     """A straight or a bend of the centreline. Only a bend has the last three keys."""
 
     name: str
@@ -41,7 +41,7 @@ class Layout(TypedDict, total=False):
     bore: float
     component: Extent
     """Of the component proper, without its straights."""
-    parts: list[Part]
+    parts: list[CentrelinePart]
     """In the flow's order, where the centreline is known."""
 
 
@@ -58,13 +58,13 @@ class Places(NamedTuple):
     """Round that bend from its start, rad. It stays at the bend's whole angle downstream, and is NaN with no bend."""
 
 
-def chain(pieces: Iterable[Piece], start: tuple[float, float, float]) -> list[Part]:
+def chain(pieces: Iterable[Piece], start: tuple[float, float, float]) -> list[CentrelinePart]:
     """Join straights and bends end to end, setting out along +x."""
     point, frame = np.array(start), np.eye(3)
     parts = []
     for piece in pieces:
         length = piece.radius * piece.angle if isinstance(piece, BendPiece) else piece.length
-        part = Part(name=piece.name, start=point.tolist(), direction=frame[0].tolist(), length=length)
+        part = CentrelinePart(name=piece.name, start=point.tolist(), direction=frame[0].tolist(), length=length)
         if isinstance(piece, BendPiece):
             towards = np.cos(piece.plane) * frame[1] + np.sin(piece.plane) * frame[2]
             frame = np.array([frame[0], towards, np.cross(frame[0], towards)])
@@ -74,7 +74,7 @@ def chain(pieces: Iterable[Piece], start: tuple[float, float, float]) -> list[Pa
     return parts
 
 
-def along(part: Part, distance: Array) -> Array:
+def along(part: CentrelinePart, distance: Array) -> Array:
     """Points on a part's centreline."""
     start, direction, distance = np.array(part["start"]), np.array(part["direction"]), distance[..., None]
     if "angle" not in part:
@@ -83,7 +83,7 @@ def along(part: Part, distance: Array) -> Array:
     return start + part["radius"] * (np.sin(angle) * direction + (1 - np.cos(angle)) * np.array(part["towards"]))
 
 
-def turned(part: Part, vectors: Array, distance: float) -> Array:
+def turned(part: CentrelinePart, vectors: Array, distance: float) -> Array:
     """Carry vectors this far along a part without twisting them."""
     if "angle" not in part:
         return vectors
@@ -92,7 +92,7 @@ def turned(part: Part, vectors: Array, distance: float) -> Array:
     return kept + np.cos(angle) * (vectors - kept) + np.sin(angle) * np.cross(axis, vectors)
 
 
-def component(first: Part, last: Part) -> Extent:
+def component(first: CentrelinePart, last: CentrelinePart) -> Extent:
     """The `component` entry of a layout, from the start of one part to the end of another."""
     end = along(last, np.array(last["length"]))
     direction = turned(last, np.array([last["direction"]]), last["length"])[0]
@@ -102,7 +102,7 @@ def component(first: Part, last: Part) -> Extent:
     }
 
 
-def bends(layout: Layout) -> list[Part]:
+def bends(layout: Layout) -> list[CentrelinePart]:
     """The bends, in the flow's order."""
     return [part for part in layout.get("parts", []) if "angle" in part]
 
@@ -131,7 +131,7 @@ def locate(layout: Layout, points: Array) -> Places | None:
     return Places(index, distance, bend, angle)
 
 
-def _nearest(part: Part, points: Array) -> Array:
+def _nearest(part: CentrelinePart, points: Array) -> Array:
     offset = points - part["start"]
     ahead = offset @ part["direction"]
     if "angle" in part:

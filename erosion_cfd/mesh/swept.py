@@ -5,7 +5,7 @@ import numpy as np
 from erosion_cfd.arrays import Array
 from erosion_cfd.case.forms import StraightPiece, Swept
 from erosion_cfd.mesh.cells import INLET, OUTLET, Cells, place
-from erosion_cfd.mesh.layout import Layout, Part, along, bends, centreline, chain, component, turned
+from erosion_cfd.mesh.layout import CentrelinePart, Layout, along, bends, centreline, chain, component, turned
 from erosion_cfd.mesh.ogrid import OGrid, hexahedra
 from erosion_cfd.mesh.sizing import MeshSettings, first_centre, graded, growth, straight_stations
 from erosion_cfd.problems import InputError
@@ -53,14 +53,14 @@ def _section(settings: MeshSettings[Swept]) -> OGrid:
     return OGrid(settings, 12, 2 * first_centre(settings, settings.bore) / settings.bore)
 
 
-def _parts(settings: MeshSettings[Swept]) -> list[Part]:
+def _parts(settings: MeshSettings[Swept]) -> list[CentrelinePart]:
     before, after, _ = settings.straights
     first = [StraightPiece("upstream", before)] if before else []
     last = [StraightPiece("downstream", after)] if after else []
     return chain([*first, *settings.form.pieces, *last], (-before, 0.0, 0.0))
 
 
-def _bend_spacing(settings: MeshSettings[Swept], part: Part) -> float | None:
+def _bend_spacing(settings: MeshSettings[Swept], part: CentrelinePart) -> float | None:
     """About 2.25 degrees a cell, but within 0.035 to 0.12 bores, and never fewer than eight cells."""
     if "angle" not in part:
         return None
@@ -69,7 +69,7 @@ def _bend_spacing(settings: MeshSettings[Swept], part: Part) -> float | None:
     return spacing / settings.refinement
 
 
-def _stations(settings: MeshSettings[Swept], parts: list[Part]) -> list[Array]:
+def _stations(settings: MeshSettings[Swept], parts: list[CentrelinePart]) -> list[Array]:
     """Where the sections lie along each part."""
     bore, refinement = settings.bore, settings.refinement
     spacing = [None, *(_bend_spacing(settings, part) for part in parts), None]

@@ -14,7 +14,7 @@ from matplotlib.tri import Triangulation
 from erosion_cfd.arrays import Array
 from erosion_cfd.case.geometry import SHAPES
 from erosion_cfd.flow.field import HISTORY
-from erosion_cfd.mesh.layout import Part, along, locate, turned
+from erosion_cfd.mesh.layout import CentrelinePart, along, locate, turned
 from erosion_cfd.output.render import WEAR, render_surface
 from erosion_cfd.output.view import View
 
@@ -100,7 +100,7 @@ def unrolled_wall(wall: pyvista.PolyData, view: View, array: str, label: str) ->
     return figure
 
 
-def _angle_round_bore(parts: list[Part], places: Any, points: Array) -> Array:
+def _angle_round_bore(parts: list[CentrelinePart], places: Any, points: Array) -> Array:
     """Degrees from -y at the inlet, which is the outside of the first bend, carried along without twist."""
     turn, frame, start = np.zeros(len(points)), np.array([[0.0, -1.0, 0.0], [0.0, 0.0, 1.0]]), 0.0
     for index, part in enumerate(parts):

@@ -1,5 +1,7 @@
 """The flow solver against exact solutions, measurements and OpenFOAM; see docs/validation/flow.md."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -67,7 +69,7 @@ def test_defaults_converge_on_any_elbow(seed):
     print(grid.cells, flow.summary["iterations"], [notice.code for notice in flow.notices])
     assert flow.summary["mass_imbalance"] < 1e-6
     if seed % 4 == 2:
-        exact = solve_flow(grid, flow.settings | {"tolerance": 1e-5})
+        exact = solve_flow(grid, replace(flow.settings, tolerance=1e-5))
         drops = [field.summary["pressure_drop_pa"] for field in (flow, exact)]
         velocity, drop = openfoam.errors(flow.U, drops[0], exact.U, drops[1], flow.settings.velocity)
         print(velocity, drop)
