@@ -1,47 +1,44 @@
-# Sand erosion and remaining life. A bare `snakemake` runs every case in config/cases/; see docs/first-run.md.
+# Sand erosion and remaining life. A bare `snakemake` runs every case in config/cases/.
+# docs/architecture.md follows one case through these rules.
 
 import os
 
 from snakemake.utils import min_version
 
-min_version("9.0")
+min_version("9.20")
 
-# `erosion-cfd` hands over a finished plan instead.
+from erosion_cfd.workflow.rules import Cases
+
+# `erosion-cfd` has checked its cases already, and hands over the plan instead.
 if "plan" not in config and os.path.exists("config/config.yaml"):
 
     configfile: "config/config.yaml"
 
 
-include: "workflow/rules/common.smk"
+# Checks every case before any work, and knows each one's settings and which solves it shares.
+CASES = Cases(workflow, rules, config)
 
 
-if "register" in config:
+report: "workflow/report/workflow.rst"
 
-    include: "workflow/rules/fleet.smk"
+
+rule all:
+    input:
+        meshes=CASES.each("mesh", "meshes/{case}.msh"),
+        flows=CASES.each("flow", "<results>/{case}/flow.h5"),
+        impacts=CASES.each("impacts", "<results>/{case}/impacts.h5"),
+        wall_losses=CASES.each("erosion", "<results>/{case}/wall.h5"),
+        summaries=CASES.each("life", "<results>/{case}/summary.json"),
+        flow_vtk=CASES.each("flow_vtk", "<results>/{case}/flow.vtu"),
+        tracks_vtk=CASES.each("tracks_vtk", "<results>/{case}/tracks.vtp"),
+        wall_vtk=CASES.each("wall_vtk", "<results>/{case}/wall.vtp"),
+        reports=CASES.each("report", "<results>/{case}/report.html"),
+        ranking=CASES.each("ranking", "<results>/ranking.csv"),
 
 
 include: "workflow/rules/cfd.smk"
 include: "workflow/rules/results.smk"
+include: "workflow/rules/fleet.smk"
 
 
-if workflow.is_main_process and not workflow.output_settings.dryrun:
-    hooks.claim_folder(PLAN, config)
-
-
-rule all:
-    default_target: True
-    input:
-        PLAN.targets(),
-        TARGETS,
-
-
-onstart:
-    discard_stale_results()
-
-
-onsuccess:
-    conclude()
-
-
-onerror:
-    conclude()
+CASES.folder.learn(rules)

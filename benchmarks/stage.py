@@ -6,12 +6,14 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
+from unittest import mock
 
-from erosion_cfd import store
+from erosion_cfd import child, store
 from erosion_cfd.flow.field import FlowField
 from erosion_cfd.mesh.grid import Grid
-from erosion_cfd.stages.launch import STAGE_COMMAND, stage_environment
-from erosion_cfd.stages.plan import Plan
+from erosion_cfd.records import to_plain
+from erosion_cfd.stages import Files, Request
+from erosion_cfd.workflow.planning import plan_files
 
 ROOT = Path(__file__).parents[1]
 
@@ -25,27 +27,25 @@ class Stages:
     """One case in one output folder."""
 
     def __init__(self, out: Path, case: Path, overrides: Sequence[str] = (), until: str = "flow") -> None:
-        self._plan, self._name = Plan(out), case.stem
-        self._plan.add_files([case], overrides, until)
+        self._plan, self._name, self._out = plan_files([case], overrides, until), case.stem, out
+        names = {"msh": "mesh.msh", "grid": "mesh.h5", "flow": "flow.h5", "impacts": "impacts.h5"}
+        self._files = Files({key: [out / name] for key, name in names.items()})
+        out.mkdir(parents=True, exist_ok=True)
 
     def run(self, stage: str, cores: int = 2, **environment: str) -> Cost:
-        command = [*STAGE_COMMAND, self._plan.write_job(self._plan.job(stage, self._name)), str(cores)]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+        params, log = {"settings": self._plan.task(stage, self._name).settings}, self._out / f"{stage}.log"
+        request = Request(self._name, self._files, self._files, params, log, self._out / "failure.json")
         start = time.perf_counter()
-        process = subprocess.Popen(
-            command, cwd=self._plan.out, env=os.environ | stage_environment() | environment, **quiet
-        )
-        log = process.stderr.read()
+        with mock.patch.dict(os.environ, environment):
+            process = child.start("erosion_cfd.stages", stage, str(cores), stdout=subprocess.DEVNULL)
+        child.send(process, str(log), to_plain(request))
         _, status, usage = os.wait4(process.pid, 0)
         if status:
-            raise RuntimeError(log[-1000:])
+            raise RuntimeError(log.read_text()[-1000:])
         return Cost(time.perf_counter() - start, 1024 * usage.ru_maxrss)
 
-    def _path(self, name: str) -> Path:
-        return self._plan.out / self._plan.job("flow", self._name).path(name)
-
     def grid(self) -> Grid:
-        return store.load(self._path("grid"), Grid)
+        return store.load(self._files["grid"], Grid)
 
     def flow(self) -> FlowField:
-        return store.load(self._path("flow"), FlowField)
+        return store.load(self._files["flow"], FlowField)

@@ -8,12 +8,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from erosion_cfd.api import check, life, run, screen
     from erosion_cfd.assets import Outcome
     from erosion_cfd.case.load import load_case
     from erosion_cfd.case.model import Case
     from erosion_cfd.problems import ComputationError, InputError
-    from erosion_cfd.stages.instant import check, life, screen
-    from erosion_cfd.stages.launch import run
 
 __version__ = "0.1.0"
 __all__ = ["Case", "ComputationError", "InputError", "Outcome", "check", "life", "load_case", "run", "screen"]
@@ -22,8 +21,7 @@ _HOMES = {
     "case.load": ("load_case",),
     "case.model": ("Case",),
     "problems": ("ComputationError", "InputError"),
-    "stages.instant": ("check", "life", "screen"),
-    "stages.launch": ("run",),
+    "api": ("check", "life", "run", "screen"),
     "assets": ("Outcome",),
 }
 

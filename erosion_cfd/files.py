@@ -1,12 +1,17 @@
 """Reading text as people save it, and writing files so that none is ever seen half-written."""
 
 import codecs
+import filecmp
 import hashlib
+import json
 import os
 import re
+import shutil
+import tempfile
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from erosion_cfd.problems import InputError
@@ -14,6 +19,8 @@ from erosion_cfd.problems import InputError
 PARTIAL = ".partial-"
 """Starts the name of a file that is still being written."""
 
+_UNFIT = re.compile(r'[/\\<>:"|?*\x00-\x1f\x7f]')
+_DEVICE = re.compile(r"^(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(?=\.|$)", re.IGNORECASE)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -70,11 +77,57 @@ def digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()[:16]
 
 
+def fingerprint(value: object) -> str:
+    """A short hash of plain data."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def mirror(source: Path, target: Path) -> bool:
+    """Make `target` a hard link to `source`, or failing that a copy, or absent as it is. True if it was rewritten."""
+    if not source.exists():
+        target.unlink(missing_ok=True)
+        return False
+    if target.exists() and filecmp.cmp(source, target):
+        return False
+    with atomic(target) as partial:
+        try:
+            os.link(source, partial)
+        except (OSError, AttributeError):
+            shutil.copy2(source, partial)
+    return True
+
+
 def folder_name(text: str) -> str:
     """A name that is one visible folder on any system. Where the text must change, a hash keeps it distinct."""
     text = unicodedata.normalize("NFC", text)
-    name = re.sub(r"[/\\\x00-\x1f\x7f]", "_", text).strip().lstrip("._")
-    name = name.encode(errors="replace")[:150].decode(errors="ignore")
+    name = _DEVICE.sub(r"\1_", _UNFIT.sub("_", text).strip().lstrip("._"))
+    name = name.encode(errors="replace")[:150].decode(errors="ignore").replace("?", "_").rstrip(". ")
     if name and name == text:
         return name
     return f"{name or 'case'}-{hashlib.sha256(text.encode(errors='replace')).hexdigest()[:6]}"
+
+
+@cache
+def cache_folder() -> Path:
+    """For compiled kernels: in the user's cache or, where that cannot be written, among the temporary files."""
+    with suppress(OSError):
+        home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+        if not home.startswith("~"):
+            return _writable(Path(home, "erosion-cfd"))
+    user = os.getuid() if hasattr(os, "getuid") else 0  # Windows gives each user a temporary folder
+    with suppress(OSError):
+        folder = _writable(Path(tempfile.gettempdir(), f"erosion-cfd-{user}"), 0o700)
+        if folder.lstat().st_uid == user:  # what lies there is run
+            return folder
+    return Path(tempfile.mkdtemp(prefix="erosion-cfd-"))
+
+
+def keep_font_cache() -> None:
+    """Give matplotlib, before it is imported, a folder that lasts. Without a home it would list the fonts each time."""
+    os.environ.setdefault("MPLCONFIGDIR", str(cache_folder() / "matplotlib"))
+
+
+def _writable(folder: Path, mode: int = 0o777) -> Path:
+    folder.mkdir(mode, parents=True, exist_ok=True)
+    tempfile.TemporaryFile(dir=folder).close()
+    return folder

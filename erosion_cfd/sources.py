@@ -5,30 +5,44 @@ import re
 from functools import cache
 from pathlib import Path
 
-_ROOT = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^from (erosion_cfd[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-
-
-def _path(module: str) -> Path:
-    return _ROOT / f"{module.replace('.', '/')}.py"
-
-
-@cache
-def _read(module: str) -> tuple[str, frozenset[str]]:
-    """A module's text, and the modules that it imports at its top level."""
-    text = _path(module).read_text(encoding="utf-8")
-    named = set()
-    for parent, names in _IMPORT.findall(text):
-        named |= {parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names))}
-    return text, frozenset(name for name in named if _path(name).is_file())
+_PACKAGE = Path(__file__).parent
+_FOR_TYPES = re.compile(r"^if TYPE_CHECKING:\n(?: +.*\n|\n)*", re.MULTILINE)
+_IMPORT = re.compile(r"^ *(?:from (erosion_cfd[\w.]*) import (\([^)]*\)|.*)|import (erosion_cfd[\w.]*))", re.MULTILINE)
+_QUOTED = re.compile(r'"(erosion_cfd\.[\w.]+)"')
 
 
 @cache
-def source_hash(*modules: str) -> str:
-    """Hash these modules and all of ours that they import at their top level, directly or not."""
+def _path(module: str) -> Path | None:
+    stem = _PACKAGE.parent.joinpath(*module.split("."))
+    return next((path for path in (stem.with_suffix(".py"), stem / "__init__.py") if path.is_file()), None)
+
+
+@cache
+def _read(module: str) -> tuple[bytes, set[str], set[str]]:
+    """A hash of a module, the modules that it imports anywhere, and those that it names in quotes."""
+    path = _path(module)
+    text = path.read_text(encoding="utf-8") if path else ""
+    imported = {module.rpartition(".")[0]}
+    for parent, names, whole in _IMPORT.findall(_FOR_TYPES.sub("", text)):
+        imported |= {whole, parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names))}
+    named = set(_QUOTED.findall(text))
+    if path and path.name == "__init__.py":
+        text += "".join(page.read_text(encoding="utf-8") for page in sorted(path.parent.glob("templates/*.html")))
+    found, quoted = ({name for name in names if name and _path(name)} for names in (imported, named))
+    return hashlib.sha256(text.encode()).digest(), found, quoted
+
+
+@cache
+def source_hash(module: str) -> str:
+    """Hash a module and all of ours that it can import, early or late, with their packages' page templates.
+
+    A module that a registry loads by name counts if any other of its package does. So the case model, which knows the
+    registries of every package, does not tie the flow to the burst models.
+    """
     seen: set[str] = set()
-    waiting = set(modules)
+    waiting = {module}
     while waiting:
         seen |= waiting
-        waiting = {name for module in waiting for name in _read(module)[1]} - seen
-    return hashlib.sha256("".join(_read(module)[0] for module in sorted(seen)).encode()).hexdigest()[:16]
+        quoted = {name for each in seen for name in _read(each)[2] if ".".join(name.split(".")[:2]) in seen}
+        waiting = quoted.union(*(_read(each)[1] for each in waiting)) - seen
+    return hashlib.sha256(b"".join(_read(each)[0] for each in sorted(seen))).hexdigest()[:16]

@@ -46,7 +46,7 @@ if [ "$(cat $stamp 2>/dev/null)" != "$wanted" ]; then
     # With OSMesa the report draws the wall in 3-D; without it the pictures are flat.
     [ "$(id -u)" -ne 0 ] || bash scripts/system-packages.sh "${gmsh_libraries[@]}" libosmesa6 || true
     # uv writes no bytecode, so the first command would be slow to start.
-    $python -c 'import erosion_cfd.cli, erosion_cfd.stages.chain, h5py, numba, pint'
+    $python -c 'import erosion_cfd.cli, erosion_cfd.workflow.planning, h5py, numba, pint'
     echo "$wanted" >$stamp
 fi
 

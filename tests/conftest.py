@@ -1,5 +1,6 @@
 """Fixtures for tests that use the product as its users do."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -21,6 +22,12 @@ life: {samples: 2000}
 """
 
 
+def pytest_collection_modifyitems(items):
+    """Interpreted kernels are a thousand times slower, so only the small tests run on them."""
+    if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
+        items[:] = [item for item in items if item.get_closest_marker("kernel")]
+
+
 @pytest.fixture(scope="session")
 def small_elbow():
     """The text of a case that runs through every stage in seconds."""
@@ -33,9 +40,22 @@ def command():
 
     def run(*arguments, status=0, cwd=ROOT, env=None):
         line = [sys.executable, "-m", "erosion_cfd", *map(str, arguments)]
-        done = subprocess.run(line, cwd=cwd, env=env, capture_output=True, text=True)
+        done = subprocess.run(line, cwd=cwd, env=env, capture_output=True, text=True, timeout=3600)
         assert done.returncode == status, done.stdout + done.stderr
         assert "Traceback" not in done.stdout + done.stderr
         return done
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def snakemake():
+    """Runs a bare `snakemake` in a folder, checks its exit status, and returns all that it printed."""
+
+    def run(folder, *options, status=0, env=None):
+        line = [sys.executable, "-m", "snakemake", *map(str, options)]
+        done = subprocess.run(line, cwd=folder, env=env, capture_output=True, text=True, timeout=600)
+        assert done.returncode == status, done.stdout + done.stderr
+        return done.stdout + done.stderr
 
     return run

@@ -1,8 +1,10 @@
 """The rules that docs/architecture.md states."""
 
 import ast
+import re
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -10,7 +12,8 @@ import pytest
 import erosion_cfd
 
 PACKAGE = Path(erosion_cfd.__file__).parent
-ORDER = ["case", "mesh", "flow", "particles", "erosion", "screening", "integrity", "output", "stages", "fleet", "cli"]
+ORDER = ["case", "mesh", "flow", "particles", "erosion", "screening", "integrity"]
+ORDER += ["output", "fleet", "stages", "workflow", "api", "cli"]
 EDGES = ORDER[ORDER.index("output") :]
 MODULES = [path for path in sorted(PACKAGE.rglob("*.py")) if path.parent != PACKAGE or not path.stem.startswith("__")]
 
@@ -43,6 +46,26 @@ def test_imports_only_go_upstream():
     assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} <= set(ORDER)
 
 
+def test_the_workflow_layer_has_no_import_circle():
+    def name(path):
+        return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
+
+    files = {name(path): path for path in MODULES if package_of(path) not in ORDER[: ORDER.index("fleet")]}
+
+    def imported(parts):
+        return next((module for end in (None, -1) if (module := ".".join(parts[:end])) in files), None)
+
+    TopologicalSorter({module: set(map(imported, imports(path))) for module, path in files.items()}).prepare()
+    assert "erosion_cfd.workflow.rules" in files
+
+
+def test_nothing_is_imported_that_windows_lacks_and_no_shell_is_asked():
+    used = {(path.name, parts[0]) for path in MODULES for parts in imports(path)}
+    assert {pair for pair in used if pair[1] in ("fcntl", "resource", "shlex", "pwd")} == {("render.py", "resource")}
+    pattern = re.compile(r"pass_fds|symlink|shell=True|getoutput|os\.sched_|killpg")
+    assert [path.name for path in MODULES if pattern.search(path.read_text(encoding="utf-8"))] == []
+
+
 def test_the_physics_knows_nothing_of_the_terminal_or_the_workflow():
     physics = [path for path in MODULES if package_of(path) not in EDGES]
     assert [path for path in physics if {parts[0] for parts in imports(path)} & {"snakemake", "typer", "rich"}] == []
@@ -53,6 +76,9 @@ def test_the_physics_knows_nothing_of_the_terminal_or_the_workflow():
     [
         ("erosion_cfd", "numpy pydantic yaml"),
         ("erosion_cfd.stages.__main__, erosion_cfd.stages.flow", "pydantic pint pyvista typer rich gmsh matplotlib"),
+        ("erosion_cfd.stages.report", "pydantic h5py scipy vtkmodules"),
+        ("erosion_cfd.stages.wall_vtk", "pydantic numba pyvista matplotlib"),
+        ("erosion_cfd.stages.life, erosion_cfd.workflow.planning", "numba vtkmodules matplotlib snakemake"),
         ("erosion_cfd.cli", "numba gmsh pyvista matplotlib snakemake CoolProp"),
     ],
 )

@@ -26,6 +26,11 @@ def read_keys(path: Path, overrides: Sequence[str] = ()) -> dict[str, Any]:
     if not isinstance(keys, dict):
         found = "is empty" if keys is None else "has no sections such as 'geometry:'"
         raise InputError(f"{path}: {found}. `erosion-cfd init elbow` prints a case file to start from.")
+    return with_texts(keys, overrides)
+
+
+def with_texts(keys: dict[str, Any], overrides: Sequence[str]) -> dict[str, Any]:
+    """The keys after each `section.key=value`."""
     for override in overrides:
         key, equals, value = override.partition("=")
         with naming(f"--set {override[:80]}"):
@@ -90,7 +95,8 @@ def validate_case(data: dict[str, Any], folder: Path, source: str) -> Case:
         version = data.get("format")
         if isinstance(version, int) and version > 1:
             raise InputError(f"format: this release reads format 1, not {version}. Upgrade erosion-cfd.")
-        rate_given = isinstance(life := data.get("life"), dict) and life.get("peak_rate") is not None
+        life = data.get("life")
+        rate_given = isinstance(life, dict) and any(life.get(key) is not None for key in ("peak_rate", "readings"))
         try:
             return Case.model_validate(data, context={"folder": folder, "rate_given": rate_given})
         except ValidationError as error:

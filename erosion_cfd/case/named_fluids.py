@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from erosion_cfd.case.section import nearest
-from erosion_cfd.constants import ATMOSPHERE
+from erosion_cfd.constants import ATMOSPHERE, BAR
 
 _ROOM = 293.15  # K
 _FAST_START = "COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY"
@@ -69,7 +69,7 @@ def state_of(name: str, temperature: float, pressure: float) -> State:
     library = _library()
     state = _equation(name)
     if not state.Tmin() <= temperature <= state.Tmax() or pressure > state.pmax():
-        raise ValueError(f"its data cover {state.Tmin():.5g} to {state.Tmax():.5g} K and {state.pmax() / 1e5:g} bar")
+        raise ValueError(f"its data cover {state.Tmin():.5g} to {state.Tmax():.5g} K and {state.pmax() / BAR:g} bar")
     state.update(library.PT_INPUTS, pressure, temperature)
     density, sound = state.rhomass(), state.speed_sound()
     try:

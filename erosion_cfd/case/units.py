@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import AfterValidator, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import core_schema
 
-from erosion_cfd.constants import ATMOSPHERE
+from erosion_cfd.constants import ATMOSPHERE, BAR, DAY, FOOT, GRAVITY, INCH, MM_PER_YEAR, POUND, YEAR, ZERO_CELSIUS
 
 _VALUE = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
 # pint evaluates arithmetic, so only names with one-digit powers reach it.
@@ -31,6 +31,30 @@ _SPELLINGS: tuple[tuple[re.Pattern[str], Any], ...] = (
 # pint would take these prefixes as SI's. In a plant M and m also mean a thousand, mt is a tonne and nm3 a normal
 # cubic metre; the rest are slips of the shift key. Each would be out by a factor of a thousand or more.
 _MISLEADING = re.compile(r"[mM](?:bbl|bpd|lb|gal)|mt\b|[nMk]m(?:\^|\*\*)?3|Mm\b|Mbar|mPa$|MPa[* ·]s")
+_PSI, _BARREL = POUND * GRAVITY / INCH**2, 42 * 231 * INCH**3
+# pint takes half a second to start, so the units of most cases are listed here. A test holds them to pint's.
+_COMMON: dict[str, dict[str, float | tuple[float, float]]] = {
+    "m": {
+        "mm": 1e-3,
+        "um": 1e-6,
+        "μm": 1e-6,
+        "micron": 1e-6,
+        "cm": 1e-2,
+        "km": 1e3,
+        "inch": INCH,
+        "in": INCH,
+        "ft": FOOT,
+    },
+    "rad": {"deg": math.pi / 180},
+    "s": {"year": YEAR, "years": YEAR, "day": DAY},
+    "K": {"degC": (1.0, ZERO_CELSIUS), "degF": (5 / 9, 459.67 * 5 / 9)},
+    "Pa": {"kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "bar": BAR, "psi": _PSI, "ksi": 1e3 * _PSI},
+    "Pa*s": {"cP": 1e-3, "mPa*s": 1e-3},
+    "m/s": {"ft/s": FOOT, "mm/year": MM_PER_YEAR, "um/year": 1e-3 * MM_PER_YEAR, "mpy": INCH * MM_PER_YEAR},
+    "kg/s": {"g/s": 1e-3, "kg/h": 1 / 3600, "kg/day": 1 / DAY, "lb/day": POUND / DAY},
+    "kg/m^3": {"kg/m3": 1.0, "lb/ft^3": POUND / FOOT**3},
+    "m^3/s": {"m^3/h": 1 / 3600, "m^3/day": 1 / DAY, "L/s": 1e-3, "bbl/day": _BARREL / DAY},
+}
 
 
 @cache
@@ -56,6 +80,12 @@ def conversion(unit: str, si: str) -> tuple[float, float] | None:
         unit = pattern.sub(spelling, unit)
     if not _UNIT.fullmatch(unit) or _MISLEADING.match(unit):
         return None
+    if common := _COMMON.get(si, {}).get(unit):
+        return common if isinstance(common, tuple) else (common, 0.0)
+    return _by_pint(unit, si)
+
+
+def _by_pint(unit: str, si: str) -> tuple[float, float] | None:
     registry = _registry()
     try:
         parsed = registry.parse_units(re.sub(r"(?<=[a-zA-Z])([234])\b", r"^\1", unit))

@@ -15,12 +15,38 @@ from erosion_cfd.arrays import Array
 from erosion_cfd.case.geometry import SHAPES
 from erosion_cfd.flow.field import HISTORY
 from erosion_cfd.mesh.layout import CentrelinePart, along, locate, turned
+from erosion_cfd.output.page import embed
 from erosion_cfd.output.render import WEAR, render_surface
 from erosion_cfd.output.view import View
 
 _log = logging.getLogger(__name__)
 _WIDTH = 11.0  # inches
 _TRACKS = 60
+
+
+def pictures(wall: pyvista.PolyData, volume: Any, tracks: Any, history: Array, view: View) -> dict[str, Any]:
+    """Each picture's address by name. A shape that defeats one picture still gets its report, which says so."""
+    # With no sand the rate is zero everywhere, but the loss per kg still shows where sand would wear.
+    eroded = ("erosion_mm_per_year", "Erosion (mm/year)")
+    if not wall.cell_data[eroded[0]].any():
+        eroded = ("erosion_mm_per_kg", "Erosion (mm per kg of sand)")
+    drawings = {
+        "wall": lambda: wall_picture(wall, view, *eroded),
+        "unrolled": lambda: unrolled_wall(wall, view, *eroded),
+        "flow": lambda: flow_in_plane(volume, tracks, view),
+        "convergence": lambda: convergence(history),
+    }
+    if "wall_loss_mm_per_year" in wall.cell_data:
+        total = ("wall_loss_mm_per_year", "Erosion + corrosion (mm/year)")
+        drawings["wall_loss"] = lambda: wall_picture(wall, view, *total)
+    drawn: dict[str, Any] = {"missing": []}
+    for title, draw in drawings.items():
+        try:
+            drawn[title] = (figure := draw()) and embed(figure)
+        except Exception:
+            _log.exception("The %s picture could not be drawn", title)
+            drawn["missing"].append(title)
+    return drawn
 
 
 def _shown(data: Any, view: View) -> Any:

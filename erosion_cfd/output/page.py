@@ -39,6 +39,9 @@ def embed_png(data: bytes) -> str:
 
 def embed(figure: "Figure") -> str:
     """A plot as the address that holds it."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
+    figure.set_dpi(130)
+    FigureCanvasAgg(figure).print_png(buffer, metadata={"Software": None})  # `savefig` would draw it twice
     return embed_png(buffer.getvalue())

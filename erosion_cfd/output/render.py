@@ -1,6 +1,6 @@
 """Draws a surface with OpenGL, in a process of its own: where there is no OpenGL, VTK crashes instead of raising."""
 
-import resource
+import contextlib
 import subprocess
 import sys
 import tempfile
@@ -39,7 +39,10 @@ def render_surface(surface: pyvista.PolyData) -> Array | None:
 
 
 def _draw(scene: str, picture: str) -> None:
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    with contextlib.suppress(ImportError):  # Windows has neither the module nor core files
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     surface = pyvista.read(scene)
     plotter = pyvista.Plotter(off_screen=True, window_size=list(_PIXELS), lighting="none")
     plotter.add_light(pyvista.Light(light_type="headlight"))

@@ -1,50 +1,49 @@
-"""Runs one job: `python -m erosion_cfd.stages JOB_FILE [THREADS]`, from the output folder.
-
-Progress goes to standard output. Standard error is the job's log, and ends with the verdict if the job fails.
-"""
+"""The process of one job: `python -m erosion_cfd.stages STAGE THREADS`, which its rule then sends a Request."""
 
 import faulthandler
+import gc
 import importlib
 import json
 import os
 import sys
 import traceback
-from pathlib import Path
+from typing import get_type_hints
 
+from erosion_cfd import child
+from erosion_cfd.files import keep_font_cache, write_text
 from erosion_cfd.problems import ComputationError, InputError
-from erosion_cfd.stages.job import VERDICTS, Job
-from erosion_cfd.stages.progress import announce
+from erosion_cfd.records import from_plain
+from erosion_cfd.stages import Request, progress, settings_from
 
 
-def main(job_file: str, threads: str | None = None) -> int:
-    """Run the job and return its exit status."""
+def main(stage: str, threads: str) -> int:
+    """Run the stage and return the exit status."""
+    # numba reads these on import. Our kernels do the parallel work, and idle BLAS threads would only compete.
+    os.environ.update(NUMBA_NUM_THREADS=threads, OMP_NUM_THREADS=threads, OPENBLAS_NUM_THREADS="1")
+    # The flow's threads meet thousands of times a second, and a longer spin would starve other programs.
+    os.environ.setdefault("GOMP_SPINCOUNT", "30000")
+    keep_font_cache()
+    request = from_plain(Request, child.receive(f"erosion_cfd.stages.{stage}"))
     faulthandler.enable()
-    if threads:
-        # numba reads this on import. Our kernels do the parallel work, and idle BLAS threads would only compete.
-        usable = min(int(threads), os.cpu_count() or 1)
-        os.environ.update(NUMBA_NUM_THREADS=str(usable), OPENBLAS_NUM_THREADS="1")
-    job = Job(**json.loads(Path(job_file).read_text(encoding="utf-8")))
-    if job.stage == "flow" and threads == str(len(os.sched_getaffinity(0))):
-        # Its threads meet thousands of times a second. A long spin would starve any other program on these cores,
-        # and after a short one the kernel may wake two of them on one core, unless each is bound to its own.
-        os.environ.setdefault("OMP_PROC_BIND", "true")
-        os.environ.setdefault("GOMP_SPINCOUNT", "30000")
+    print(f"{request.label}  {stage}, threads: {threads}", file=sys.stderr)
     try:
-        importlib.import_module(f"erosion_cfd.stages.{job.stage}").run(job)
+        with progress.shown(f"{request.label}  {stage}"):
+            run = importlib.import_module(f"erosion_cfd.stages.{stage}").run
+            run(request.inputs, request.outputs, settings_from(get_type_hints(run)["settings"], request.params))
         return 0
-    except KeyboardInterrupt:
-        return 130
     except InputError as error:
         status, message = 2, str(error)
     except (ComputationError, OSError) as error:
         status, message = 1, str(error)
     except MemoryError:
-        status, message = 1, f"the {job.stage} stage ran out of memory. Lower mesh.refinement or tracking.particles."
+        status, message = 1, f"the {stage} stage ran out of memory. Lower mesh.refinement or tracking.particles."
     except Exception as error:
         traceback.print_exc()
-        status, message = 1, f"the {job.stage} stage met a fault in erosion-cfd ({error!r}). See {job.log}."
-    announce(job, "failed")
-    print(VERDICTS[status] + message, file=sys.stderr)
+        status, message = 1, f"the {stage} stage met a fault in erosion-cfd ({error!r}). See {request.log}."
+    finally:
+        gc.freeze()  # spares the last search for garbage
+    print(message, file=sys.stderr)
+    write_text(request.failure, json.dumps([status, message]))
     return status
 
 

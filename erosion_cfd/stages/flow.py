@@ -1,32 +1,35 @@
 """The flow stage. Its start-up time is benchmarked, so it imports nothing of the case model or of the outputs."""
 
+import math
+
 from erosion_cfd import store
 from erosion_cfd.arrays import Array
+from erosion_cfd.files import fingerprint
 from erosion_cfd.flow.field import HISTORY, FlowSettings
 from erosion_cfd.flow.solver import solve_flow
 from erosion_cfd.mesh.grid import Grid
-from erosion_cfd.records import from_plain
-from erosion_cfd.stages.job import Job
-from erosion_cfd.stages.progress import Ticker, announce
+from erosion_cfd.records import to_plain
+from erosion_cfd.sources import source_hash
+from erosion_cfd.stages import Files
+from erosion_cfd.stages.progress import advance, announce
 
 _DROP = HISTORY.index("pressure_drop_pa")
 
 
-def run(job: Job) -> None:
-    tick = Ticker(job)
-
+def run(inputs: Files, outputs: Files, settings: FlowSettings) -> None:
     def progress(iteration: int, row: Array) -> None:
-        tick(f"iteration {iteration}, residual {max(row[:_DROP]):.1e}, pressure drop {row[_DROP]:.5g} Pa")
+        residual = max(row[:_DROP])
+        # The residuals fall about geometrically, and the last of the way is the wait for the answers to settle.
+        share = min(math.log(residual) / math.log(settings.tolerance / 10), 0.95) if 0 < residual < 1 else 0.0
+        advance(share, f"iteration {iteration}, residual {residual:.1e}, pressure drop {row[_DROP]:.5g} Pa")
 
-    result = job.path("flow")
-    # Named after the job, so that other settings or other code never resume from it.
-    checkpoint = result.with_name(f".checkpoint-{job.file.stem}.h5")
-    announce(job, "solving (a fresh install compiles first)")
-    flow = solve_flow(store.load(job.path("grid"), Grid), from_plain(FlowSettings, job.settings), progress, checkpoint)
+    grid, result = store.load(inputs["grid"], Grid), outputs["flow"]
+    # Named so that another mesh, other settings or other code never resume from it.
+    origin = fingerprint([grid.mesh_hash, to_plain(settings), source_hash(__name__)])
+    announce("solving (a fresh install compiles first)")
+    flow = solve_flow(grid, settings, progress, result.with_name(f".checkpoint-{origin}.h5"))
     store.save(result, flow)
     for old in result.parent.glob(".checkpoint-*"):
         old.unlink(missing_ok=True)
     summary = flow.summary
-    announce(
-        job, f"converged in {summary['iterations']} iterations, pressure drop {summary['pressure_drop_pa']:.4g} Pa"
-    )
+    announce(f"converged in {summary['iterations']} iterations, pressure drop {summary['pressure_drop_pa']:.4g} Pa")

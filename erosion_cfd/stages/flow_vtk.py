@@ -4,11 +4,11 @@ from erosion_cfd import store
 from erosion_cfd.flow.field import FlowField
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.output import vtk
-from erosion_cfd.stages.job import Job
+from erosion_cfd.stages import Files
 
 
-def run(job: Job) -> None:
-    grid = store.load(job.path("grid"), Grid)
-    flow = store.load(job.path("flow"), FlowField, grid.mesh_hash)
+def run(inputs: Files, outputs: Files, settings: None) -> None:
+    grid = store.load(inputs["grid"], Grid)
+    flow = store.load(inputs["flow"], FlowField, grid.mesh_hash)
     arrays = {"U": flow.U, "p": flow.p, "k": flow.k, "epsilon": flow.epsilon, "nut": flow.nut}
-    vtk.write(vtk.volume(grid, arrays), job.path("flow_vtk"))
+    vtk.write(vtk.volume(grid, arrays), outputs["flow_vtk"])

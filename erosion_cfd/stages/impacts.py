@@ -6,20 +6,17 @@ from erosion_cfd.flow.field import FlowField
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.particles.impacts import TrackingSettings
 from erosion_cfd.particles.tracking import track_sand
-from erosion_cfd.records import from_plain
-from erosion_cfd.stages.job import Job
-from erosion_cfd.stages.progress import Ticker, announce
+from erosion_cfd.stages import Files
+from erosion_cfd.stages.progress import advance, announce
 
 
-def run(job: Job) -> None:
-    tick = Ticker(job)
+def run(inputs: Files, outputs: Files, settings: TrackingSettings) -> None:
+    def progress(tracked: int) -> None:
+        advance(tracked / settings.particles if settings.particles else None, f"{tracked:,} particles")
 
-    def progress(tracked: int, *_: object) -> None:
-        tick(f"{tracked:,} particles")
-
-    grid = store.load(job.path("grid"), Grid)
-    flow = store.load(job.path("flow"), FlowField, grid.mesh_hash)
-    announce(job, "tracking sand")
-    impacts = track_sand(grid, flow, from_plain(TrackingSettings, job.settings), precise_enough(grid), progress)
-    store.save(job.path("impacts"), impacts)
-    announce(job, "tracked {tracked:,} particles, of which {escaped:,} left by the outlet".format(**impacts.summary))
+    grid = store.load(inputs["grid"], Grid)
+    flow = store.load(inputs["flow"], FlowField, grid.mesh_hash)
+    announce("tracking sand")
+    impacts = track_sand(grid, flow, settings, precise_enough(grid), progress)
+    store.save(outputs["impacts"], impacts)
+    announce("tracked {tracked:,} particles, of which {escaped:,} left by the outlet".format(**impacts.summary))

@@ -1,39 +1,67 @@
 """The life stage, which also gathers summary.json. A run that stops early gets a summary of what is known so far."""
 
-import contextlib
-import os
+from pathlib import Path
 
+import numpy as np
+
+from erosion_cfd import store
+from erosion_cfd.case.load import validate_case, with_overrides, with_texts
+from erosion_cfd.case.model import Case
+from erosion_cfd.erosion.wear import WallLoss
 from erosion_cfd.files import write_text
+from erosion_cfd.flow.field import FlowField
+from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.output.summary import to_json
 from erosion_cfd.output.wording import verdict
+from erosion_cfd.particles.impacts import Impacts
+from erosion_cfd.problems import InputError
+from erosion_cfd.stages import Files
+from erosion_cfd.stages.derive import solved_with
 from erosion_cfd.stages.findings import Solve, summarise
-from erosion_cfd.stages.job import OUTPUTS, Job, outputs_of
 from erosion_cfd.stages.progress import announce
-from erosion_cfd.stages.records import solve_of
+from erosion_cfd.stages.settings import Keys, LifeSettings
+
+_NEVER = 1e12
+"""Years. It stands for an unworn face, since ParaView cannot scale its colours to infinity."""
 
 
-def run(job: Job) -> None:
-    with_life = job.settings["until"] is None
-    summary, curves = summarise(solve_of(job), _variants(job, "mesh"), _variants(job, "history"), with_life)
-    if with_life:
-        announce(job, verdict(summary["life"]).lower())
-    _link_shared(job)
-    write_text(job.path("curves"), to_json(curves, indent=None))
-    write_text(job.path("summary"), to_json(summary))
+def run(inputs: Files, outputs: Files, settings: LifeSettings) -> None:
+    keys = with_texts(settings.keys, settings.overrides)
+    case = _case(keys, settings)
+    if settings.overrides and solved_with(case, settings.until) != solved_with(
+        _case(settings.keys, settings), settings.until
+    ):
+        raise InputError("params: these overrides would change the CFD. Put them in a case file of their own.")
+    own = _solve(case, *(next(iter(inputs.each(name)), None) for name in ("grid", "flow", "wall_loss", "impacts")))
+    runs: dict[str, dict[str, Solve]] = {"mesh": {}, "history": {}}
+    files = (inputs.each(f"variant_{name}") for name in ("grids", "flows", "wall_losses"))
+    for (purpose, label, overrides), *paths in zip(settings.variants, *files, strict=True):
+        runs[purpose][label] = _solve(_case(with_overrides(keys, overrides), settings), *paths)
+    summary, curves = summarise(own, runs["mesh"], runs["history"], settings.until is None)
+    if settings.until is None:
+        announce(verdict(summary["life"]).lower())
+    # The report and the wall's map take all that rests on the case from here, so that neither derives it again.
+    faces = own.wall_loss and {"years_to_leak": np.minimum(own.years_to_leak, _NEVER), "corrosion": own.corrosion}
+    write_text(outputs["curves"], to_json({**curves, "keys": keys, "faces": faces}, indent=None))
+    write_text(outputs["summary"], to_json(summary))
 
 
-def _variants(job: Job, purpose: str) -> dict[str, Solve]:
-    listed = enumerate(job.settings["variants"])
-    return {variant["label"]: solve_of(job, number) for number, variant in listed if variant["purpose"] == purpose}
+def _case(keys: Keys, settings: LifeSettings) -> Case:
+    """The case as of the day of the plan, even if midnight has passed since."""
+    case = validate_case(keys, settings.folder, "case")
+    if settings.assessed_on and not case.life.as_of and str(case.life.assessed_on) != settings.assessed_on:
+        return validate_case(with_overrides(keys, {"life.as_of": settings.assessed_on}), settings.folder, "case")
+    return case
 
 
-def _link_shared(job: Job) -> None:
-    """Put a link to each shared or aliased solve where the case would have its own."""
-    for stage in OUTPUTS:
-        for name, path in outputs_of(stage, job.settings["name"]).items():
-            if name in job.inputs and os.path.realpath(job.inputs[name]) != os.path.realpath(path):
-                with contextlib.suppress(FileNotFoundError):
-                    os.unlink(path)
-                with contextlib.suppress(OSError):  # a file system without links only loses this convenience
-                    target = os.path.realpath(job.inputs[name])
-                    os.symlink(os.path.relpath(target, os.path.realpath(os.path.dirname(path))), path)
+def _solve(case: Case, mesh: Path | None, flow: Path | None, wall: Path | None, impacts: Path | None = None) -> Solve:
+    if mesh is None:
+        return Solve(case)
+    grid = store.load(mesh, Grid)
+    return Solve(
+        case,
+        grid,
+        store.load(flow, FlowField, grid.mesh_hash) if flow else None,
+        store.load(impacts, Impacts, grid.mesh_hash) if impacts else None,
+        store.load(wall, WallLoss, grid.mesh_hash) if wall else None,
+    )

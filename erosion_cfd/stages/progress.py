@@ -1,41 +1,76 @@
-"""A job's progress, in the terminal and in its log."""
+"""A stage's progress: every line in its log, a live bar in a terminal, and a few plain lines anywhere else."""
 
-import contextlib
-import shutil
+import os
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from threading import Event, Lock, Thread
 
-from erosion_cfd.stages.job import Job
-
-_WIPE = "\r\033[K"
-
-
-def _show(job: Job, text: str, passing: bool) -> None:
-    line = f"{job.label}  {job.stage}: {text}"
-    if sys.stdout.isatty():
-        line = _WIPE + (line[: shutil.get_terminal_size().columns - 1] if passing else line + "\n")
-    else:
-        line += "\n"
-    with contextlib.suppress(OSError, UnicodeError):  # a closed terminal must not cost the solve
-        print(line, end="", flush=True)
+_BAR = 20
+_SECONDS_A_FRAME, _SECONDS_A_LINE = 0.2, 60.0
 
 
-def announce(job: Job, text: str) -> None:
+class _Display:
+    """The bar takes one line and leaves the cursor at its start, so that other jobs can write over it."""
+
+    def __init__(self) -> None:
+        self.title, self.text = "", ""
+        self.share: float | None = None
+        self.started = time.monotonic()
+        self.next_line = 0.0
+        self.live, self._lock = False, Lock()
+
+    def write(self, line: str, passing: bool = False) -> None:
+        with self._lock, suppress(OSError, ValueError):  # a closed terminal must not cost the solve
+            if self.live:
+                width = os.get_terminal_size().columns or 80
+                line = (line[: width - 1] if passing else line).ljust(width - 1)
+            line = line.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding)
+            sys.stdout.write(line + ("\r" if passing else "\n"))
+            sys.stdout.flush()
+
+    def animate(self, done: Event) -> None:
+        full, empty = "█░" if sys.stdout.encoding.lower() == "utf-8" else "#-"
+        while not done.wait(_SECONDS_A_FRAME):
+            seconds = time.monotonic() - self.started
+            if self.share is None:  # no end is in sight, so a block goes round
+                bar, share = (empty * (int(seconds / _SECONDS_A_FRAME) % _BAR) + full).ljust(_BAR, empty), ""
+            else:
+                bar, share = (full * int(_BAR * self.share)).ljust(_BAR, empty), f" {100 * self.share:3.0f} %"
+            self.write(f"{self.title} {bar}{share} {seconds:.0f} s  {self.text}", passing=True)
+        self.write("", passing=True)
+
+
+_display = _Display()
+
+
+@contextmanager
+def shown(title: str) -> Iterator[None]:
+    """Show, under this title, what the block announces."""
+    _display.title, _display.live, _display.started = title, sys.stdout.isatty(), time.monotonic()
+    done = Event()
+    bar = Thread(target=_display.animate if _display.live else None, args=[done], daemon=True)
+    bar.start()
+    try:
+        yield
+    finally:
+        done.set()
+        bar.join()
+
+
+def announce(text: str) -> None:
     """Show a line that stays."""
     print(text, file=sys.stderr, flush=True)
-    _show(job, text, passing=False)
+    _display.write(f"{_display.title}: {text}")
 
 
-class Ticker:
-    """Logs every line, and shows the latest: in place on a terminal, and every few seconds in a pipe."""
-
-    def __init__(self, job: Job) -> None:
-        self._job = job
-        self._interval = 0.2 if sys.stdout.isatty() else 5.0
-        self._shown = -self._interval
-
-    def __call__(self, text: str) -> None:
-        print(text, file=sys.stderr, flush=True)
-        if time.monotonic() - self._shown >= self._interval:
-            self._shown = time.monotonic()
-            _show(self._job, text, passing=True)
+def advance(share: float | None, text: str) -> None:
+    """Say what share of the work is done, if that is known. The bar never goes back."""
+    print(text, file=sys.stderr, flush=True)
+    _display.text = text
+    if share is not None:
+        _display.share = min(max(share, _display.share or 0.0), 1.0)
+    if not _display.live and time.monotonic() >= _display.next_line:
+        _display.next_line = time.monotonic() + _SECONDS_A_LINE
+        _display.write(f"{_display.title}: {text}")

@@ -1,23 +1,26 @@
 """Writes report.html."""
 
 import json
+import math
+from typing import Any
 
-from erosion_cfd import store
 from erosion_cfd.files import write_text
-from erosion_cfd.flow.field import FlowField
-from erosion_cfd.mesh.grid import Grid
-from erosion_cfd.output.report import Fields, make_report
-from erosion_cfd.stages.job import Job
+from erosion_cfd.output.report import make_report
+from erosion_cfd.stages import Files
 from erosion_cfd.stages.progress import announce
+from erosion_cfd.stages.settings import ReportSettings
 
 
-def run(job: Job) -> None:
-    summary = json.loads(job.path("summary").read_bytes())
-    curves = json.loads(job.path("curves").read_text().replace("null", "NaN"))  # a gap in a plot; its keys are ours
-    fields = None
-    if "grid" in job.inputs:
-        grid = store.load(job.path("grid"), Grid)
-        history = store.load(job.path("flow"), FlowField, grid.mesh_hash).history
-        fields = Fields(grid, history, *map(job.path, ("flow_vtk", "wall_vtk", "tracks_vtk")))
-    write_text(job.path("report"), make_report(job.settings["name"], job.settings["keys"], summary, curves, fields))
-    announce(job, "written")
+def run(inputs: Files, outputs: Files, settings: ReportSettings) -> None:
+    summary, curves = (json.loads(inputs[name].read_bytes()) for name in ("summary", "curves"))
+    keys, _ = curves.pop("keys"), curves.pop("faces")
+    pictures = json.loads(inputs["pictures"].read_bytes()) if "pictures" in inputs else {}
+    write_text(outputs["report"], make_report(settings.name, keys, summary, _with_gaps(curves), pictures))
+    announce("written")
+
+
+def _with_gaps(value: Any) -> Any:
+    """With NaN, which a plot leaves out, for each null."""
+    if isinstance(value, dict):
+        return {key: _with_gaps(item) for key, item in value.items()}
+    return list(map(_with_gaps, value)) if isinstance(value, list) else math.nan if value is None else value

@@ -1,37 +1,26 @@
 """Writes wall.vtp."""
 
+import json
+
 import numpy as np
 
-from erosion_cfd.constants import MM_PER_YEAR
+from erosion_cfd import store
+from erosion_cfd.erosion.wear import WallLoss
+from erosion_cfd.flow.field import FlowField
+from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.output import vtk
-from erosion_cfd.stages.job import Job
-from erosion_cfd.stages.records import solve_of
-
-_NEVER = 1e12
-"""Years. It stands for an unworn face, since ParaView cannot scale its colours to infinity."""
+from erosion_cfd.stages import Files
 
 
-def run(job: Job) -> None:
-    own = solve_of(job)
-    assert own.grid and own.flow and own.wall_loss
-    loss, corrosion = own.wall_loss, own.corrosion
-    total = loss.rate if corrosion is None else loss.rate + corrosion
+def run(inputs: Files, outputs: Files, settings: None) -> None:
+    grid, faces = store.load(inputs["grid"], Grid), json.loads(inputs["curves"].read_bytes())["faces"]
+    flow = store.load(inputs["flow"], FlowField, grid.mesh_hash)
+    corrosion = None if faces["corrosion"] is None else np.array(faces["corrosion"], float)
     arrays = {
-        "erosion_mm_per_year": loss.rate / MM_PER_YEAR,
-        "erosion_mm_per_kg": loss.per_kg * 1e3,
-        "erosion_relative_error": loss.relative_error,
-        "impact_speed_m_s": loss.impact_speed,
-        "impact_angle_deg": np.degrees(loss.impact_angle),
-        "years_to_leak": np.minimum(own.years_to_leak, _NEVER),
-        "y_plus": own.flow.y_plus,
-        "wall_shear_pa": own.flow.wall_shear,
-        "region": own.grid.wall_region,
+        **vtk.wear(store.load(inputs["wall_loss"], WallLoss, grid.mesh_hash), corrosion),
+        "years_to_leak": np.array(faces["years_to_leak"], float),  # null becomes NaN
+        "y_plus": flow.y_plus,
+        "wall_shear_pa": flow.wall_shear,
+        "region": grid.wall_region,
     }
-    if corrosion is not None:
-        arrays |= {"corrosion_mm_per_year": corrosion / MM_PER_YEAR, "wall_loss_mm_per_year": total / MM_PER_YEAR}
-    surface = vtk.wall(own.grid, arrays)
-    # pyvista takes only ASCII text.
-    surface.field_data["region_names"] = [
-        name.encode("ascii", "backslashreplace").decode() for name in own.grid.regions
-    ]
-    vtk.write(surface, job.path("wall_vtk"))
+    vtk.write(vtk.wall(grid, arrays), outputs["wall_vtk"])

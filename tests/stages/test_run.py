@@ -14,7 +14,7 @@ import pyvista
 
 ROOT = Path(__file__).parents[2]
 NAME = "P-1 <b> 'n' \"q\" {x} $y 엘보"
-FILES = ("flow.h5", "impacts.h5", "flow.vtu", "wall.vtp", "tracks.vtp", "summary.json", "report.html")
+FILES = ("flow.h5", "impacts.h5", "flow.vtu", "wall.vtp", "tracks.vtp", "summary.json", "pictures.json", "report.html")
 
 
 class Study:
@@ -55,6 +55,7 @@ def test_a_run_writes_every_file_and_shows_progress_and_results(first):
     assert (first.out / f"meshes/{NAME}.msh").read_bytes().startswith(b"$MeshFormat\n4.1")
     assert all((first.out / f"logs/{NAME}/flow.{end}").stat().st_size for end in ("log", "tsv"))
     assert "iteration 1," in first.done.stderr
+    assert len(first.done.stderr.splitlines()) < 15 and "\x1b" not in first.done.stderr
     assert f"results/{NAME}/report.html" in first.done.stdout
 
 
@@ -96,14 +97,23 @@ def test_a_second_run_does_nothing_even_after_a_new_comment(study):
     assert study.times() == before
 
 
+def test_a_new_thickness_draws_no_picture_of_the_cfd_again(study):
+    before, life = study.times(), study.summary()["life"]["leak_years"]
+    study.run("--set", "wall.thickness=12 mm")
+    changed = {name for name, time in study.times().items() if time != before[name]}
+    assert changed == {"summary.json", "wall.vtp", "report.html"}
+    assert pyvista.read(study.results / "wall.vtp")["years_to_leak"].min() == pytest.approx(2 * life)
+    assert (study.results / "report.html").read_text().count("<img") >= 6
+
+
 def test_a_new_wall_and_sand_rate_reuse_flow_and_impacts_and_need_no_opengl(study):
     before, life = study.times(), study.summary()["life"]["leak_years"]
     no_opengl = {"VTK_DEFAULT_OPENGL_WINDOW": "vtkXOpenGLRenderWindow", "DISPLAY": "", "GALLIUM_DRIVER": "none"}
     study.run("--set", "wall.thickness=12 mm", "--set", "sand.rate=25 kg/day", env=os.environ | no_opengl)
     changed = {name for name, time in study.times().items() if time != before[name]}
-    assert changed == {"summary.json", "wall.vtp", "report.html"}
+    assert changed == {"summary.json", "wall.vtp", "pictures.json", "report.html"}
     assert study.summary()["life"]["leak_years"] == pytest.approx(8 * life)
-    assert "drawn flat" in (study.out / f"logs/{NAME}/report.log").read_text()
+    assert "drawn flat" in (study.out / f"logs/{NAME}/pictures.log").read_text()
 
 
 def test_a_failed_solve_leaves_no_old_result_and_stops_no_other_case(study):

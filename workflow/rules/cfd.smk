@@ -1,85 +1,94 @@
-# These rules go first, so that the one-core jobs after them can fill the cores together.
+# The CFD. These rules go first, so that the one-core jobs after them can fill the cores together.
+#
+# {case} is a case's name, or _shared/<hash> for a solve that is named after its settings.
+# CASES.solved(this stage, that stage, path) is the path with the {case} that holds that stage's result.
+# CASES.stamp(stage) is a file that is new whenever the stage's settings, the user's files or its code are.
+# CASES.run(stage, ...) hands the rule's files and params to `run` in erosion_cfd/stages/<stage>.py.
 
 
 # Mesh the shape, with wall layers sized from y+.
 rule mesh:
     input:
-        unpack(files_for("mesh")),
+        stamp=CASES.stamp("mesh"),
     output:
-        **OUTPUTS["mesh"],
+        msh="meshes/{case}.msh",
+        grid="meshes/{case}.h5",
     log:
-        "logs/{case}/mesh.log",
+        "<logs>/{case}/mesh.log",
     benchmark:
-        "logs/{case}/mesh.tsv"
+        "<logs>/{case}/mesh.tsv"
     priority: 1
-    threads: threads_for("mesh")
     resources:
-        mem_mb=memory_for("mesh"),
-        runtime=minutes_for("mesh"),
+        mem_mb=CASES.memory("mesh"),
+        runtime=CASES.minutes("mesh"),
     params:
-        settings=settings_for("mesh"),
-    shell:
-        "{STAGE} {input.job:q} {threads} 2> {log:q}"
+        settings=CASES.settings("mesh"),  # shape or imported file, Reynolds number, y+, refinement
+    run:
+        CASES.run("mesh", wildcards, input, output, params, threads, log)
 
 
 # Solve the steady flow.
 rule flow:
     input:
-        unpack(files_for("flow")),
+        grid=CASES.solved("flow", "mesh", "meshes/{case}.h5"),
+        stamp=CASES.stamp("flow"),
     output:
-        **OUTPUTS["flow"],
+        flow="<results>/{case}/flow.h5",
     log:
-        "logs/{case}/flow.log",
+        "<logs>/{case}/flow.log",
     benchmark:
-        "logs/{case}/flow.tsv"
+        "<logs>/{case}/flow.tsv"
     priority: 1
-    threads: threads_for("flow")
+    threads: CASES.threads("flow")
     resources:
-        mem_mb=memory_for("flow"),
-        runtime=minutes_for("flow"),
+        mem_mb=CASES.memory("flow"),
+        runtime=CASES.minutes("flow"),
     params:
-        settings=settings_for("flow"),
-    shell:
-        "{STAGE} {input.job:q} {threads} 2> {log:q}"
+        settings=CASES.settings("flow"),  # fluid, velocity, turbulence model, tolerance
+    run:
+        CASES.run("flow", wildcards, input, output, params, threads, log)
 
 
 # Track sand through the flow and record where it hits the wall.
 rule impacts:
     input:
-        unpack(files_for("impacts")),
+        grid=CASES.solved("impacts", "mesh", "meshes/{case}.h5"),
+        flow=CASES.solved("impacts", "flow", "<results>/{case}/flow.h5"),
+        stamp=CASES.stamp("impacts"),
     output:
-        **OUTPUTS["impacts"],
+        impacts="<results>/{case}/impacts.h5",
     log:
-        "logs/{case}/impacts.log",
+        "<logs>/{case}/impacts.log",
     benchmark:
-        "logs/{case}/impacts.tsv"
+        "<logs>/{case}/impacts.tsv"
     priority: 1
-    threads: threads_for("impacts")
+    threads: CASES.threads("impacts")
     resources:
-        mem_mb=memory_for("impacts"),
-        runtime=minutes_for("impacts"),
+        mem_mb=CASES.memory("impacts"),
+        runtime=CASES.minutes("impacts"),
     params:
-        settings=settings_for("impacts"),
-    shell:
-        "{STAGE} {input.job:q} {threads} 2> {log:q}"
+        settings=CASES.settings("impacts"),  # grain sizes and density, gravity, rebound, number of grains
+    run:
+        CASES.run("impacts", wildcards, input, output, params, threads, log)
 
 
 # Turn the impacts into wall loss.
 rule erosion:
     input:
-        unpack(files_for("erosion")),
+        grid=CASES.solved("erosion", "mesh", "meshes/{case}.h5"),
+        impacts=CASES.solved("erosion", "impacts", "<results>/{case}/impacts.h5"),
+        stamp=CASES.stamp("erosion"),
     output:
-        **OUTPUTS["erosion"],
+        wall_loss="<results>/{case}/wall.h5",
     log:
-        "logs/{case}/erosion.log",
+        "<logs>/{case}/erosion.log",
     benchmark:
-        "logs/{case}/erosion.tsv"
+        "<logs>/{case}/erosion.tsv"
     priority: 1
-    threads: threads_for("erosion")
     resources:
-        mem_mb=memory_for("erosion"),
-        runtime=minutes_for("erosion"),
+        mem_mb=CASES.memory("erosion"),
+        runtime=CASES.minutes("erosion"),
     params:
-        settings=settings_for("erosion"),
-    shell:
-        "{STAGE} {input.job:q} {threads} 2> {log:q}"
+        settings=CASES.settings("erosion"),  # impact law, sand rate, wall materials
+    run:
+        CASES.run("erosion", wildcards, input, output, params, threads, log)

@@ -1,25 +1,22 @@
 # A register over a base case: snakemake --config register=FILE base=CASE. See docs/plant.md.
 
-from erosion_cfd.fleet import hooks as fleet
-from erosion_cfd.fleet.plant import FILES as RANKING
-
-PLANT = fleet.open_plant(config, PLAN)
-TARGETS.extend(RANKING.values())
-AT_END.append(lambda outcomes: fleet.conclude(PLANT, outcomes))
-
 
 # Rank every component, by CFD where it ran and by screening elsewhere.
 rule ranking:
     input:
-        PLAN.targets(),
+        summaries=CASES.each("life", "<results>/{case}/summary.json"),
+        reports=CASES.each("report", "<results>/{case}/report.html"),
+        stamp=CASES.stamp("ranking"),
     output:
-        **RANKING,
+        csv=report("<results>/ranking.csv", category="Ranking"),
+        xlsx="<results>/ranking.xlsx",
+        html=report("<results>/ranking.html", category="Ranking"),
     log:
-        "logs/ranking.log",
+        "<logs>/ranking.log",
     benchmark:
-        "logs/ranking.tsv"
+        "<logs>/ranking.tsv"
     localrule: True
     params:
-        screened=fleet.rerun_trigger(PLANT, PLAN),
+        settings=CASES.settings("ranking"),  # register, base case, measure, and the rows that were solved
     run:
-        PLANT.finished(PLAN.outcomes()).write(PLAN.out)
+        CASES.rank(input, output, params)

@@ -1,98 +1,132 @@
+# From the CFD to the answers. A case with its own rate has no CFD, and needs only `life` and `report`.
+
+
 # Find the leak and burst life, and gather every stage's figures in summary.json.
 rule life:
     input:
-        unpack(files_for("life")),
+        grid=CASES.solved("life", "mesh", "meshes/{case}.h5"),
+        flow=CASES.solved("life", "flow", "<results>/{case}/flow.h5"),
+        impacts=CASES.solved("life", "impacts", "<results>/{case}/impacts.h5"),
+        wall_loss=CASES.solved("life", "erosion", "<results>/{case}/wall.h5"),
+        variant_grids=CASES.variants("mesh", "meshes/{case}.h5"),
+        variant_flows=CASES.variants("flow", "<results>/{case}/flow.h5"),
+        variant_wall_losses=CASES.variants("erosion", "<results>/{case}/wall.h5"),
+        stamp=CASES.stamp("life"),
     output:
-        **OUTPUTS["life"],
+        summary=report("<results>/{case}/summary.json", category="Summaries", labels=CASES.label("life")),
+        curves="<results>/{case}/curves.json",
     log:
-        "logs/{case}/life.log",
+        "<logs>/{case}/life.log",
     benchmark:
-        "logs/{case}/life.tsv"
-    threads: threads_for("life")
+        "<logs>/{case}/life.tsv"
     resources:
-        mem_mb=memory_for("life"),
-        runtime=minutes_for("life"),
+        mem_mb=CASES.memory("life"),
+        runtime=CASES.minutes("life"),
     params:
-        settings=settings_for("life"),
-    shell:
-        "{STAGE} {input.job:q} {threads} 2> {log:q}"
+        settings=CASES.settings("life"),  # the case's keys, its variants, the day of the assessment
+    run:
+        CASES.run("life", wildcards, input, output, params, threads, log)
 
 
 # The flow, for ParaView.
 rule flow_vtk:
     input:
-        unpack(files_for("flow_vtk")),
+        grid=CASES.solved("flow_vtk", "mesh", "meshes/{case}.h5"),
+        flow=CASES.solved("flow_vtk", "flow", "<results>/{case}/flow.h5"),
+        stamp=CASES.stamp("flow_vtk"),
     output:
-        **OUTPUTS["flow_vtk"],
+        flow_vtk="<results>/{case}/flow.vtu",
     log:
-        "logs/{case}/flow_vtk.log",
+        "<logs>/{case}/flow_vtk.log",
     benchmark:
-        "logs/{case}/flow_vtk.tsv"
-    threads: threads_for("flow_vtk")
+        "<logs>/{case}/flow_vtk.tsv"
     resources:
-        mem_mb=memory_for("flow_vtk"),
-        runtime=minutes_for("flow_vtk"),
-    params:
-        settings=settings_for("flow_vtk"),
-    shell:
-        "{STAGE} {input.job:q} {threads} 2> {log:q}"
+        mem_mb=CASES.memory("flow_vtk"),
+        runtime=CASES.minutes("flow_vtk"),
+    run:
+        CASES.run("flow_vtk", wildcards, input, output, params, threads, log)
 
 
 # A sample of trajectories, for ParaView.
 rule tracks_vtk:
     input:
-        unpack(files_for("tracks_vtk")),
+        impacts=CASES.solved("tracks_vtk", "impacts", "<results>/{case}/impacts.h5"),
+        stamp=CASES.stamp("tracks_vtk"),
     output:
-        **OUTPUTS["tracks_vtk"],
+        tracks_vtk="<results>/{case}/tracks.vtp",
     log:
-        "logs/{case}/tracks_vtk.log",
+        "<logs>/{case}/tracks_vtk.log",
     benchmark:
-        "logs/{case}/tracks_vtk.tsv"
-    threads: threads_for("tracks_vtk")
+        "<logs>/{case}/tracks_vtk.tsv"
     resources:
-        mem_mb=memory_for("tracks_vtk"),
-        runtime=minutes_for("tracks_vtk"),
-    params:
-        settings=settings_for("tracks_vtk"),
-    shell:
-        "{STAGE} {input.job:q} {threads} 2> {log:q}"
+        mem_mb=CASES.memory("tracks_vtk"),
+        runtime=CASES.minutes("tracks_vtk"),
+    run:
+        CASES.run("tracks_vtk", wildcards, input, output, params, threads, log)
 
 
 # The wall's maps, for ParaView.
 rule wall_vtk:
     input:
-        unpack(files_for("wall_vtk")),
+        grid=CASES.solved("wall_vtk", "mesh", "meshes/{case}.h5"),
+        flow=CASES.solved("wall_vtk", "flow", "<results>/{case}/flow.h5"),
+        wall_loss=CASES.solved("wall_vtk", "erosion", "<results>/{case}/wall.h5"),
+        curves="<results>/{case}/curves.json",
+        stamp=CASES.stamp("wall_vtk"),
     output:
-        **OUTPUTS["wall_vtk"],
+        wall_vtk="<results>/{case}/wall.vtp",
     log:
-        "logs/{case}/wall_vtk.log",
+        "<logs>/{case}/wall_vtk.log",
     benchmark:
-        "logs/{case}/wall_vtk.tsv"
-    threads: threads_for("wall_vtk")
+        "<logs>/{case}/wall_vtk.tsv"
     resources:
-        mem_mb=memory_for("wall_vtk"),
-        runtime=minutes_for("wall_vtk"),
+        mem_mb=CASES.memory("wall_vtk"),
+        runtime=CASES.minutes("wall_vtk"),
+    run:
+        CASES.run("wall_vtk", wildcards, input, output, params, threads, log)
+
+
+# The report's pictures of the wall and the flow, which a new thickness leaves as they are.
+rule pictures:
+    input:
+        grid=CASES.solved("pictures", "mesh", "meshes/{case}.h5"),
+        flow=CASES.solved("pictures", "flow", "<results>/{case}/flow.h5"),
+        wall_loss=CASES.solved("pictures", "erosion", "<results>/{case}/wall.h5"),
+        flow_vtk="<results>/{case}/flow.vtu",
+        tracks_vtk="<results>/{case}/tracks.vtp",
+        stamp=CASES.stamp("pictures"),
+    output:
+        pictures="<results>/{case}/pictures.json",
+    log:
+        "<logs>/{case}/pictures.log",
+    benchmark:
+        "<logs>/{case}/pictures.tsv"
+    resources:
+        mem_mb=CASES.memory("pictures"),
+        runtime=CASES.minutes("pictures"),
     params:
-        settings=settings_for("wall_vtk"),
-    shell:
-        "{STAGE} {input.job:q} {threads} 2> {log:q}"
+        settings=CASES.settings("pictures"),  # what the corrosion rests on, if the wall corrodes
+    run:
+        CASES.run("pictures", wildcards, input, output, params, threads, log)
 
 
 # One self-contained page.
 rule report:
     input:
-        unpack(files_for("report")),
+        summary="<results>/{case}/summary.json",
+        curves="<results>/{case}/curves.json",
+        pictures=CASES.own("pictures", "<results>/{case}/pictures.json"),
+        stamp=CASES.stamp("report"),
     output:
-        **OUTPUTS["report"],
+        report=report("<results>/{case}/report.html", category="Reports", labels=CASES.label("report")),
     log:
-        "logs/{case}/report.log",
+        "<logs>/{case}/report.log",
     benchmark:
-        "logs/{case}/report.tsv"
-    threads: threads_for("report")
+        "<logs>/{case}/report.tsv"
     resources:
-        mem_mb=memory_for("report"),
-        runtime=minutes_for("report"),
+        mem_mb=CASES.memory("report"),
+        runtime=CASES.minutes("report"),
     params:
-        settings=settings_for("report"),
-    shell:
-        "{STAGE} {input.job:q} {threads} 2> {log:q}"
+        settings=CASES.settings("report"),  # the case's name
+    run:
+        CASES.run("report", wildcards, input, output, params, threads, log)

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
+from erosion_cfd.cli.options import Cores, OutDir, Overrides, Slurm
+from erosion_cfd.files import keep_font_cache
 from erosion_cfd.problems import InputError
-from erosion_cfd.stages.options import Cores, OutDir, Overrides, Slurm
 
 
 class RankBy(StrEnum):
@@ -32,17 +33,24 @@ def fleet(
     slurm: Slurm = False,
 ) -> None:
     """Rank the components of a register: screen all, and run CFD on the worst."""
-    from erosion_cfd.fleet.plant import Plant
+    from erosion_cfd.fleet.plant import FILES, Plant
     from erosion_cfd.fleet.terminal import print_ranking
-    from erosion_cfd.stages.launch import lock, run_plan
-    from erosion_cfd.stages.plan import Plan
+    from erosion_cfd.workflow import state_of
+    from erosion_cfd.workflow.launch import lock, run_plan, snakemake
+    from erosion_cfd.workflow.planning import plan_rows
 
     if screen_only and worst:
         raise InputError("--worst asks for CFD and --screen-only for none. Keep one.")
-    plant, plan = Plant.screened(register, base, overrides or (), rank_by and rank_by.value), Plan(out)  # type: ignore[arg-type]
-    refused = plan.add_shared([] if screen_only else plant.assets(worst))
-    plant = plant.finished(refused | run_plan(plan, cores, slurm))
+    plant = Plant.screened(register, base, overrides or (), rank_by and rank_by.value)  # type: ignore[arg-type]
+    plan, outcomes = plan_rows([] if screen_only else plant.assets(worst))
     with lock(out):
+        # The old ranking must not outlive a run that is stopped, nor the new one pass for that of the `ranking` rule.
+        for path in (*(out / name for name in FILES.values()), *(out / state_of(FILES["csv"])).glob("*")):
+            path.unlink(missing_ok=True)
+        if plan.entries:
+            with snakemake(slurm) as process:
+                outcomes |= run_plan(process, plan, out, cores, slurm)
+        plant = plant.finished(outcomes)
         plant.write(out)
     print_ranking(plant, out)
     raise typer.Exit(plant.exit_status)
@@ -62,6 +70,7 @@ def sweep(
     out: OutDir = Path(),
 ) -> None:
     """Plot life against one input, and show which component fails first; no CFD."""
+    keep_font_cache()
     from erosion_cfd.case.load import read_keys
     from erosion_cfd.fleet.base import Base
     from erosion_cfd.fleet.register import read_register
@@ -69,7 +78,7 @@ def sweep(
     from erosion_cfd.fleet.sweep_output import CSV, PAGE, first_failures, write_sweep
     from erosion_cfd.fleet.terminal import print_faults
     from erosion_cfd.output.terminal import console, print_notices, print_table
-    from erosion_cfd.stages.launch import lock
+    from erosion_cfd.workflow.launch import lock
 
     if base is None and source.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{source}: is taken for a register, which needs its base case. Add --base CASE.")
@@ -78,7 +87,7 @@ def sweep(
     result = run_sweep(register, start_from, key, *spaced(start, stop, steps), rows or ())
     with lock(out):
         write_sweep(result, register.source, out)
-    print_notices(register.notices)
+    print_notices([*register.notices, *result.notices])
     print_table("First to fail, by the closed-form models", first_failures(result))
     console.print(f"  {out / CSV}\n  {out / PAGE}", soft_wrap=True)
     print_faults(result.faults, out / CSV)

@@ -1,5 +1,6 @@
 """The `erosion-cfd` command. Each command imports its models itself, so that the others start quickly."""
 
+import gc
 import io
 import signal
 import sys
@@ -11,14 +12,14 @@ from typing import Annotated, Any
 import typer
 
 import erosion_cfd
-from erosion_cfd.fleet.command import fleet, sweep
+from erosion_cfd.cli import fleet
+from erosion_cfd.cli.options import AsJson, CaseFile, Cores, OutDir, Overrides, Slurm
 from erosion_cfd.output import terminal
 from erosion_cfd.output.wording import verdict
 from erosion_cfd.problems import ComputationError, InputError, naming
 from erosion_cfd.stages import CFD
-from erosion_cfd.stages.options import AsJson, CaseFile, Cores, OutDir, Overrides, Slurm
 
-_TEMPLATES = Path(__file__).parent / "case/templates"
+_TEMPLATES = Path(__file__).parents[1] / "case/templates"
 _KINDS = {path.stem: path for path in sorted(_TEMPLATES.glob("*.yaml"))} | {"bean": _TEMPLATES / "choke.yaml"}
 Stage = StrEnum("Stage", CFD)  # type: ignore[misc]
 
@@ -100,7 +101,7 @@ def run(
 
 @app.command()
 def life(case: CaseFile, overrides: Overrides = None, as_json: AsJson = False) -> None:
-    """Leak and burst life from life.peak_rate, without CFD."""
+    """Retirement, leak and burst from life.peak_rate or readings, without CFD."""
 
     def show(summary: dict[str, Any]) -> None:
         from erosion_cfd.output.life_tables import life_tables
@@ -117,16 +118,20 @@ def screen(case: CaseFile, overrides: Overrides = None, as_json: AsJson = False)
     """The closed-form erosion and corrosion models, without CFD."""
 
     def show(summary: dict[str, Any]) -> None:
+        from erosion_cfd.output.life_tables import life_tables
         from erosion_cfd.output.screening_table import screening_rows
 
         header, rows = screening_rows(summary["screening"])
         terminal.print_table("Closed-form models", [header, *rows])
+        if life := summary.get("life"):
+            terminal.console.print(f"By {life['basis']}: {verdict(life)}.\n", style="bold")
+            terminal.print_table("Planning", life_tables(life, None)["Planning"])
 
     _answer(erosion_cfd.screen, show, case, overrides, as_json)
 
 
-app.command()(fleet)
-app.command()(sweep)
+app.command()(fleet.fleet)
+app.command()(fleet.sweep)
 
 
 def main() -> None:
@@ -139,3 +144,5 @@ def main() -> None:
     except (InputError, ComputationError, OSError) as error:
         terminal.print_error(error)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # Python would search every library's objects for garbage once more before it ends

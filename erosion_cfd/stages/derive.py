@@ -1,0 +1,68 @@
+"""Each stage's settings, taken from a case: all that decides its result and, so that it is seldom rerun, no more."""
+
+import contextlib
+import json
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from erosion_cfd.assets import Asset
+from erosion_cfd.case.load import input_files, validate_case, with_overrides
+from erosion_cfd.case.model import Case
+from erosion_cfd.erosion.settings import erosion_settings
+from erosion_cfd.flow.settings import flow_settings
+from erosion_cfd.mesh.settings import mesh_settings
+from erosion_cfd.particles.settings import tracking_settings
+from erosion_cfd.problems import InputError
+from erosion_cfd.stages.instant import cfd_stages, further_runs
+from erosion_cfd.stages.settings import Keys, LifeSettings, PictureSettings, Variant
+
+CFD_SETTINGS: dict[str, Callable[[Case], Any]] = {
+    "mesh": mesh_settings,
+    "flow": flow_settings,
+    "impacts": tracking_settings,
+    "erosion": erosion_settings,
+}
+
+
+def life_settings(asset: Asset, case: Case, until: str | None) -> LifeSettings:
+    day = case.life.assessed_on.isoformat() if case.life.assessed_on else None
+    return LifeSettings(_plain(asset.keys), _folder(asset, case), _variants(case, until), until, day)
+
+
+def picture_settings(asset: Asset, case: Case) -> PictureSettings:
+    if case.screening.corrosion is None:
+        return PictureSettings(None, Path())
+    walls = ["wall", *(f"wall.regions.{name}" for name in case.wall.regions if "." not in name)]
+    unread = ["life", "uncertainty", "threats", *(f"{wall}.thickness" for wall in walls)]
+    with contextlib.suppress(InputError):  # a bore may follow from the thickness
+        keys = with_overrides(asset.keys, dict.fromkeys(unread))
+        if validate_case(keys, asset.folder, asset.source).geometry == case.geometry:
+            return PictureSettings(_plain(keys), _folder(asset, case))
+    return PictureSettings(_plain(asset.keys), _folder(asset, case))
+
+
+def solved_with(case: Case, until: str | None) -> list[Any]:
+    """Equal for two cases that need the same CFD."""
+    return [*(CFD_SETTINGS[stage](case) for stage in cfd_stages(case, until)), *_variants(case, until)]
+
+
+def _variants(case: Case, until: str | None) -> list[Variant]:
+    runs = further_runs(case) if not until and cfd_stages(case, None) else []
+    return [Variant(purpose, _label(overrides), _plain(overrides)) for purpose, overrides in runs]
+
+
+def _label(overrides: Keys) -> str:
+    text = ", ".join(f"{key} {value}" for key, value in overrides.items() if value is not None)
+    return re.sub(r"\d+\.\d{5,}", lambda digits: f"{float(digits[0]):.4g}", text)
+
+
+def _plain(keys: Keys) -> Keys:
+    """With each Quantity as the list that the case model reads."""
+    return json.loads(json.dumps(keys))
+
+
+def _folder(asset: Asset, case: Case) -> Path:
+    """Where a case file lies matters only if it names other files."""
+    return asset.folder.resolve() if any(input_files(case)) else Path()
