@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.jit import inline, serial
-from erosion_cfd.mesh import cells as shapes
+from erosion_cfd.mesh.cells import unit as unit_rows
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.particles.facets import CREASE, four_corners
 from erosion_cfd.vectors import Vector, across, cross, dot, get, minus, plus, put, unit
@@ -45,10 +45,10 @@ class Nearest(NamedTuple):
 def fit_patches(grid: Grid) -> Patches:
     """Fit the wall's height over each face by least squares."""
     nodes, centre = four_corners(grid.face_nodes[grid.wall]), grid.face_centre[grid.wall]
-    normal = -shapes.unit(grid.face_area[grid.wall])
+    normal = -unit_rows(grid.face_area[grid.wall])
     sides = grid.points[nodes] - grid.points[np.roll(nodes, 1, axis=1)]
     longest = sides[np.arange(len(nodes)), (sides**2).sum(axis=2).argmax(axis=1)]
-    second = shapes.unit(np.cross(normal, longest))
+    second = unit_rows(np.cross(normal, longest))
     frame = np.stack([np.cross(second, normal), second, normal], axis=1)
     own = (grid.points[nodes] - centre[:, None]) @ frame.mT
     half = np.abs(own[..., :2]).max(axis=1)
@@ -65,7 +65,7 @@ def fit_patches(grid: Grid) -> Patches:
 
     tangents = frame[:, :2]
     curvature = tangents.mT @ fit[:, [[3, 4], [4, 5]]] @ tangents
-    tilted = shapes.unit(normal - np.einsum("fi,fij->fj", fit[:, 1:3], tangents))
+    tilted = unit_rows(normal - np.einsum("fi,fij->fj", fit[:, 1:3], tangents))
     bulge = np.abs(fit[:, 0]) + np.abs(own[..., 2]).max(axis=1)
     return Patches(centre + fit[:, :1] * normal, tilted, curvature, bulge)
 
@@ -96,7 +96,7 @@ def nearest_wall(grid: Grid, patches: Patches, neighbours: Array) -> Nearest:
     # Beyond a sharp outer edge the wall is that edge, and a grain meets the plane that touches it.
     past = np.einsum("ci,ci->c", patches.normal[face], away) < _PAST_EDGE * distance
     past[owners] = False
-    height[past], normal[past], curvature[past] = distance[past], shapes.unit(away[past]), 0
+    height[past], normal[past], curvature[past] = distance[past], unit_rows(away[past]), 0
     return Nearest(face, distance, height, normal, curvature)
 
 
