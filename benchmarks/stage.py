@@ -33,7 +33,7 @@ class Stages:
         out.mkdir(parents=True, exist_ok=True)
 
     def run(self, stage: str, cores: int = 2, **environment: str) -> Cost:
-        params, log = {"settings": self._plan.task(stage, self._name).settings}, self._out / f"{stage}.log"
+        params, log = {"settings": self._plan[stage][self._name].settings}, self._out / f"{stage}.log"
         request = Request(self._name, self._files, self._files, params, log, self._out / "failure.json")
         start = time.perf_counter()
         with mock.patch.dict(os.environ, environment):

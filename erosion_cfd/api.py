@@ -50,4 +50,4 @@ def run(
         from erosion_cfd.workflow.planning import plan_files
 
         plan = plan_files(map(Path, [cases] if isinstance(cases, str | Path) else cases), overrides, until)
-        return run_plan(process, plan, Path(out), cores, slurm) if plan.entries else {}
+        return run_plan(process, plan, Path(out), cores, slurm) if plan else {}

@@ -47,7 +47,7 @@ def fleet(
         # The old ranking must not outlive a run that is stopped, nor the new one pass for that of the `ranking` rule.
         for path in (*(out / name for name in FILES.values()), *(out / state_of(FILES["csv"])).glob("*")):
             path.unlink(missing_ok=True)
-        if plan.entries:
+        if plan:
             with snakemake(slurm) as process:
                 outcomes |= run_plan(process, plan, out, cores, slurm)
         plant = plant.finished(outcomes)

@@ -43,9 +43,11 @@ def picture_settings(asset: Asset, case: Case) -> PictureSettings:
     return PictureSettings(_plain(asset.keys), _folder(asset, case))
 
 
-def solved_with(case: Case, until: str | None) -> list[Any]:
-    """Equal for two cases that need the same CFD."""
-    return [*(CFD_SETTINGS[stage](case) for stage in cfd_stages(case, until)), *_variants(case, until)]
+def same_cfd(one: Case, other: Case, until: str | None) -> bool:
+    def solves(case: Case) -> list[Any]:
+        return [*(CFD_SETTINGS[stage](case) for stage in cfd_stages(case, until)), *_variants(case, until)]
+
+    return solves(one) == solves(other)
 
 
 def _variants(case: Case, until: str | None) -> list[Variant]:

@@ -16,7 +16,7 @@ from erosion_cfd.output.wording import verdict
 from erosion_cfd.particles.impacts import Impacts
 from erosion_cfd.problems import InputError
 from erosion_cfd.stages import Files
-from erosion_cfd.stages.derive import solved_with
+from erosion_cfd.stages.derive import same_cfd
 from erosion_cfd.stages.findings import Solve, summarise
 from erosion_cfd.stages.progress import announce
 from erosion_cfd.stages.settings import Keys, LifeSettings
@@ -28,14 +28,12 @@ _NEVER = 1e12
 def run(inputs: Files, outputs: Files, settings: LifeSettings) -> None:
     keys = with_texts(settings.keys, settings.overrides)
     case = _case(keys, settings)
-    if settings.overrides and solved_with(case, settings.until) != solved_with(
-        _case(settings.keys, settings), settings.until
-    ):
+    if settings.overrides and not same_cfd(case, _case(settings.keys, settings), settings.until):
         raise InputError("params: these overrides would change the CFD. Put them in a case file of their own.")
-    own = _solve(case, *(next(iter(inputs.each(name)), None) for name in ("grid", "flow", "wall_loss", "impacts")))
+    grids, flows, losses, impacts = (inputs.each(name) for name in ("grid", "flow", "wall_loss", "impacts"))
+    own = _solve(case, *(paths[0] if paths else None for paths in (grids, flows, losses, impacts)))
     runs: dict[str, dict[str, Solve]] = {"mesh": {}, "history": {}}
-    files = (inputs.each(f"variant_{name}") for name in ("grids", "flows", "wall_losses"))
-    for (purpose, label, overrides), *paths in zip(settings.variants, *files, strict=True):
+    for (purpose, label, overrides), *paths in zip(settings.variants, grids[1:], flows[1:], losses[1:], strict=True):
         runs[purpose][label] = _solve(_case(with_overrides(keys, overrides), settings), *paths)
     summary, curves = summarise(own, runs["mesh"], runs["history"], settings.until is None)
     if settings.until is None:

@@ -2,23 +2,63 @@
 
 import json
 import shutil
+import sys
 import tempfile
+import time
 from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, Self
 
-from erosion_cfd.assets import Outcome
+from erosion_cfd.assets import Asset, Outcome
 from erosion_cfd.files import atomic
 from erosion_cfd.fleet.plant import FILES, Plant
 from erosion_cfd.fleet.terminal import print_ranking
+from erosion_cfd.problems import InputError
 from erosion_cfd.stages import Files
 from erosion_cfd.stages.settings import RankingSettings
 
 
 @cache
-def screened(register: Path, base: Path, rank_by: Any) -> Plant:
+def _screened(register: Path, base: Path, rank_by: Any) -> Plant:
     return Plant.screened(register, base, measure=rank_by)
+
+
+class Selection(NamedTuple):
+    """What Snakemake's configuration says of a register, as the options of `erosion-cfd fleet` would."""
+
+    register: Path
+    base: Path
+    rank_by: str | None
+    worst: int | None
+    screen_only: bool
+
+    @classmethod
+    def configured(cls, config: Mapping[str, Any]) -> Self:
+        worst, rank_by, screen_only = config.get("worst"), config.get("rank_by"), str(config.get("screen_only", False))
+        if "base" not in config:
+            raise InputError("base: is needed beside register. Add base=CASE to --config.")
+        if worst is not None and not str(worst).isdecimal():
+            raise InputError(f"worst: is '{worst}', but must be a whole number.")
+        if rank_by not in (None, "life", "risk"):
+            raise InputError(f"rank_by: is '{rank_by}', but must be life or risk.")
+        if screen_only.lower() not in ("true", "false"):
+            raise InputError(f"screen_only: is '{screen_only}', but must be true or false.")
+        files = Path(str(config["register"])), Path(str(config["base"]))
+        return cls(*files, rank_by, None if worst is None else int(worst), screen_only.lower() == "true")
+
+    def assets(self) -> list[Asset]:
+        plant = _screened(self.register, self.base, self.rank_by)
+        return [] if self.screen_only else plant.assets(self.worst)
+
+    def settings(self, solved: list[str], refused: Mapping[str, Outcome]) -> tuple[RankingSettings, list[Any]]:
+        """The stage's settings, and all else that the ranking shows."""
+        plant = _screened(self.register, self.base, self.rank_by)
+        reasons = {name: outcome.message for name, outcome in refused.items()}
+        # With a bad row the ranking is always due, so that every run ends in error.
+        faulty = any(row.outlook is None and row.entry.folder not in solved for row in plant.components)
+        shown = [repr(plant), time.time() if faulty or refused else time.strftime("%Y-%m-%d")]
+        return RankingSettings(self.register, self.base, self.rank_by, solved, reasons), shown
 
 
 def run(inputs: Files, outputs: Files, settings: RankingSettings) -> None:
@@ -27,18 +67,19 @@ def run(inputs: Files, outputs: Files, settings: RankingSettings) -> None:
     _write(_finished(settings, outcomes), [outputs[suffix] for suffix in FILES])
 
 
-def conclude(settings: RankingSettings, outcomes: Mapping[str, Outcome], paths: Sequence[Path]) -> int:
-    """Show the ranking and return its exit status. It is written here if a failed solve kept `run` from it."""
+def conclude(settings: RankingSettings, outcomes: Mapping[str, Outcome], paths: Sequence[Path]) -> None:
+    """Show the ranking, and exit if a row has no result. It is written here if a failed solve kept `run` from it."""
     plant = _finished(settings, outcomes)
     if not paths[0].exists():
         _write(plant, paths)
     print_ranking(plant, paths[0].parent.parent)
-    return plant.exit_status
+    if plant.exit_status:
+        sys.exit(plant.exit_status)
 
 
 def _finished(settings: RankingSettings, outcomes: Mapping[str, Outcome]) -> Plant:
     refused = {name: Outcome(2, message, None, Path()) for name, message in settings.refused.items()}
-    return screened(settings.register, settings.base, settings.rank_by).finished({**refused, **outcomes})
+    return _screened(settings.register, settings.base, settings.rank_by).finished({**refused, **outcomes})
 
 
 def _write(plant: Plant, paths: Sequence[Path]) -> None:

@@ -4,7 +4,7 @@ import atexit
 import contextlib
 import json
 import shutil
-import sys
+import textwrap
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -13,15 +13,12 @@ from snakemake.io import apply_wildcards
 from snakemake.utils import available_cpu_count
 
 from erosion_cfd import child
-from erosion_cfd.assets import Outcome
 from erosion_cfd.files import PARTIAL, mirror, write_text
 from erosion_cfd.machine import usable_cores, usable_memory
 from erosion_cfd.records import from_plain, to_plain
 from erosion_cfd.stages import CFD, STAGES
-from erosion_cfd.stages.settings import RankingSettings
-from erosion_cfd.workflow import state_of
+from erosion_cfd.workflow import Plan, state_of
 from erosion_cfd.workflow.launch import FAILURES, lock, outcome
-from erosion_cfd.workflow.plan import Plan
 
 
 class Folder:
@@ -45,11 +42,10 @@ class Folder:
     def claim(self) -> None:
         """Called as Snakemake builds its graph: only then is it known whether jobs will run, and where."""
         workflow = self._workflow
-        if self._claimed or not workflow.executor_plugin or workflow.dryrun or workflow.touch:
+        executes = workflow.executor_plugin and workflow.is_main_process and not (workflow.dryrun or workflow.touch)
+        if self._claimed or not executes:
             return
         self._claimed = True
-        if not workflow.is_main_process:
-            return
         if self._store:
             held = contextlib.ExitStack()
             held.enter_context(lock(Path()))
@@ -71,10 +67,10 @@ class Folder:
         jobs = [job for job in self._workflow.dag.needrun_jobs() if "stamp" in dict(job.input.items())]
         due = {Path(path) for job in jobs for path in job.output}
         stale = due | {state_of(job.output[0]) / "failure.json" for job in jobs}
-        for entry in self.plan.entries.values():
-            changed = [stage for stage in (*CFD, "life") if self.files(stage, entry.case)[0] in due]
+        for case in self.plan.get("life", ()):
+            changed = [stage for stage in (*CFD, "life") if self.files(stage, case)[0] in due]
             for stage in STAGES[STAGES.index(changed[0]) :] if changed else ():
-                stale.update(self.files(stage, entry.case))
+                stale.update(self.files(stage, case))
         for folder in {path.parent for path in due}:
             stale.update(folder.glob(f"{PARTIAL}*"))
         for path in stale:
@@ -87,45 +83,46 @@ class Folder:
 
     def _publish(self) -> None:
         """Put a case's shared solves, and all files of a case with an alias, where it would have its own."""
-        for name, entry in self.plan.entries.items():
-            aliased = dict.fromkeys(STAGES, entry.case) if entry.case != name else {}
-            for stage, case in (aliased | self.plan.task("life", entry.case).solves).items():
-                sources, targets = (self.files(stage, each, logs=case == entry.case) for each in (case, name))
-                if case != name and sum(map(mirror, sources, targets)):
+        for own, life in self.plan.get("life", {}).items():
+            for stage, case in (dict.fromkeys(STAGES, own) | life.solves[0]).items():
+                sources, targets = (self.files(stage, each, logs=case == own) for each in (case, life.name))
+                if case != life.name and sum(map(mirror, sources, targets)):
                     shutil.rmtree(state_of(targets[0]), ignore_errors=True)  # the stamp of a solve of its own
 
     def _conclude(self) -> None:
         """Tell what became of each case that the run was asked for."""
         self._publish()
         wanted = {Path(path) for job in self._workflow.dag.jobs for path in job.output}
-        outcomes: dict[str, Outcome] = {}
-        for name, entry in self.plan.entries.items():
-            steps = [step for step in entry.steps if self.files(*step)[0] in wanted]
-            summary = self.files("life", name)[0]
-            if failed := next((step for step in steps if not self.files(*step)[0].exists()), None):
-                record, label = state_of(self.files(*failed)[0]) / "failure.json", self.plan.task(*failed).label
-                status, message = json.loads(record.read_bytes()) if record.exists() else _not_run(failed[0])
-                source = label if label.startswith(f"{name} (") else entry.source
-                outcomes[name] = outcome(summary, status, f"{source}: " + message.replace("\n", f"\n{source}: "))
-            elif ("life", entry.case) in steps:
-                outcomes[name] = outcome(summary)
+        outcomes = {}
+        for own, life in self.plan.get("life", {}).items():
+            steps = [*(step for solve in life.solves for step in solve.items()), *((stage, own) for stage in STAGES)]
+            first = {step: path for step in steps if (path := self.files(*step)[0]) in wanted}
+            summary = self.files("life", life.name)[0]
+            for (stage, case), path in first.items():
+                if not path.exists():
+                    status, message = _failure(state_of(path) / "failure.json", stage)
+                    task = self.plan[stage][case]  # a shared solve is named after the first row that needs it
+                    source = task.source if task.name.startswith(f"{life.name} (") else life.source
+                    outcomes[life.name] = outcome(summary, status, textwrap.indent(message, f"{source}: "))
+                    break
+            if ("life", own) in first and life.name not in outcomes:
+                outcomes[life.name] = outcome(summary)
         if not self._store:
             write_text(FAILURES, json.dumps({name: found[:2] for name, found in outcomes.items() if found.status}))
-        elif "ranking" not in self.plan.tasks:
+        elif "ranking" not in self.plan:
             from erosion_cfd.output.terminal import print_outcomes
 
             print_outcomes(outcomes)
-        elif self.files("ranking", "")[0] in wanted:
-            from erosion_cfd.stages.ranking import conclude
+        elif (paths := self.files("ranking", ""))[0] in wanted:
+            from erosion_cfd.stages.ranking import RankingSettings, conclude
 
-            settings = from_plain(RankingSettings, self.plan.task("ranking", "").settings)
-            if status := conclude(settings, outcomes, self.files("ranking", "")):
-                sys.exit(status)
+            conclude(from_plain(RankingSettings, self.plan["ranking"][""].settings), outcomes, paths)
 
 
 def _then(theirs: Callable[[Any], object], ours: Callable[[], object]) -> Callable[[Any], object]:
     return lambda log: (theirs(log), ours())
 
 
-def _not_run(stage: str) -> tuple[int, str]:
-    return 1, f"the {stage} stage was not run, or its cluster job was lost. See Snakemake's log."
+def _failure(record: Path, stage: str) -> tuple[int, str]:
+    lost = 1, f"the {stage} stage was not run, or its cluster job was lost. See Snakemake's log."
+    return json.loads(record.read_bytes()) if record.exists() else lost

@@ -16,8 +16,7 @@ from erosion_cfd.locks import locked
 from erosion_cfd.machine import usable_cores
 from erosion_cfd.problems import ComputationError, InputError
 from erosion_cfd.records import to_plain
-from erosion_cfd.workflow import STATE
-from erosion_cfd.workflow.plan import Plan
+from erosion_cfd.workflow import STATE, Plan
 
 FAILURES = STATE / "failures.json"
 """The status and message of each case that failed, by name. The workflow writes it when its jobs have ended."""
@@ -72,9 +71,8 @@ def run_plan(process: child.Child, plan: Plan, out: Path, cores: int | None, slu
             raise ComputationError(f"The workflow stopped before its jobs ended. {log} ends:\n{reason}")
         if not ended:
             print("Nothing to be done: the results are up to date.", file=sys.stderr)
-        return {
-            name: outcome(out / "results" / name / "summary.json", *failures.get(name, ())) for name in plan.entries
-        }
+        names = (task.name for task in plan["life"].values())
+        return {name: outcome(out / "results" / name / "summary.json", *failures.get(name, ())) for name in names}
 
 
 def outcome(summary: Path, status: int = 0, message: str = "") -> Outcome:

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import time
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,29 +11,29 @@ from erosion_cfd.assets import Asset, Outcome
 from erosion_cfd.case.load import input_files, read_keys, validate_case, with_overrides
 from erosion_cfd.case.model import Case
 from erosion_cfd.files import digest, fingerprint
-from erosion_cfd.mesh.settings import estimate_cells
+from erosion_cfd.mesh.settings import estimate_cells, mesh_settings
 from erosion_cfd.problems import InputError, naming
 from erosion_cfd.records import to_plain
 from erosion_cfd.sources import source_hash
 from erosion_cfd.stages import CFD
 from erosion_cfd.stages.derive import CFD_SETTINGS, life_settings, picture_settings
 from erosion_cfd.stages.instant import cfd_stages, check_run
-from erosion_cfd.stages.settings import RankingSettings, ReportSettings
-from erosion_cfd.workflow.plan import Entry, Plan, Task
+from erosion_cfd.stages.settings import ReportSettings
+from erosion_cfd.workflow import Plan, Task
 
 SHARED = "_shared"
 """The folder, under meshes/, results/ and logs/, of solves that are named after their settings."""
 
 # Snakemake reads braces in a path as wildcards, and commas and quotes confuse its cluster jobs.
 _PLAIN_NAME = re.compile(r"\w[\w .+-]*")
-_VIEWS = {"flow_vtk": "flow", "tracks_vtk": "impacts", "wall_vtk": "erosion"}
 
 
 def plan_files(
     paths: Iterable[Path], overrides: Sequence[str] = (), until: str | None = None, lenient: bool = False
 ) -> Plan:
     """Plan case files, and raise the faults of all at once. With `lenient`, a case without sand ends at the flow."""
-    plan, faults = Plan(), []
+    plan: Plan = {}
+    faults = []
     for path in {os.path.abspath(path): path for path in paths}.values():
         try:
             add(plan, Asset(path.stem, read_keys(path, overrides), path.parent, str(path)), until, lenient=lenient)
@@ -47,7 +46,8 @@ def plan_files(
 
 def plan_rows(assets: Iterable[Asset]) -> tuple[Plan, dict[str, Outcome]]:
     """Plan a register's rows, which share equal solves. Those that are refused are returned, and stop no other."""
-    plan, refused = Plan(), {}
+    plan: Plan = {}
+    refused = {}
     for asset in assets:
         try:
             add(plan, asset, share=True)
@@ -59,7 +59,12 @@ def plan_rows(assets: Iterable[Asset]) -> tuple[Plan, dict[str, Outcome]]:
 def plan_config(config: Mapping[str, Any]) -> Plan:
     """Plan what Snakemake's configuration names: a `register` over its `base`, or else `cases` less `skip`."""
     if "register" in config:
-        return _plan_register(config)
+        from erosion_cfd.stages.ranking import Selection
+
+        selection = Selection.configured(config)
+        plan, refused = plan_rows(selection.assets())
+        settings, shown = selection.settings([task.name for task in plan.get("life", {}).values()], refused)
+        return plan | {"ranking": {"": _task("ranking", "", "", settings, shown, 0, [])}}
     named, skipped, files = config.get("cases", "config/cases"), set(map(str, config.get("skip") or ())), []
     for path in (Path(str(entry)) for entry in (named if isinstance(named, list) else [named])):
         found = (file for file in sorted(path.glob("[!.]*")) if file.suffix.lower() in (".yaml", ".yml"))
@@ -67,89 +72,50 @@ def plan_config(config: Mapping[str, Any]) -> Plan:
     return plan_files(files, lenient=True)
 
 
-def _plan_register(config: Mapping[str, Any]) -> Plan:
-    from erosion_cfd.stages.ranking import screened
-
-    worst, measure, screen_only = config.get("worst"), config.get("rank_by"), str(config.get("screen_only", False))
-    if "base" not in config:
-        raise InputError("base: is needed beside register. Add base=CASE to --config.")
-    if worst is not None and not str(worst).isdecimal():
-        raise InputError(f"worst: is '{worst}', but must be a whole number.")
-    if measure not in (None, "life", "risk"):
-        raise InputError(f"rank_by: is '{measure}', but must be life or risk.")
-    if screen_only.lower() not in ("true", "false"):
-        raise InputError(f"screen_only: is '{screen_only}', but must be true or false.")
-    files = Path(str(config["register"])), Path(str(config["base"]))
-    plant, count = screened(*files, measure), None if worst is None else int(worst)
-    plan, refused = plan_rows([] if screen_only.lower() == "true" else plant.assets(count))
-    reasons = {name: outcome.message for name, outcome in refused.items()}
-    settings = to_plain(RankingSettings(*files, measure, list(plan.entries), reasons))
-    # With a bad row the ranking is always due, so that every run ends in error.
-    faulty = refused or any(row.outlook is None and row.entry.folder not in plan.entries for row in plant.components)
-    shown = [repr(plant), time.time() if faulty else time.strftime("%F"), source_hash("erosion_cfd.stages.ranking")]
-    plan.tasks["ranking"] = {"": Task("", settings, fingerprint([settings, shown]))}
-    return plan
-
-
 def add(plan: Plan, asset: Asset, until: str | None = None, share: bool = False, lenient: bool = False) -> None:
     """Check a case and plan it as far as `until`. With `share`, its solves are named after their settings."""
     name, case = asset.name, validate_case(asset.keys, asset.folder, asset.source)
-    if lenient and not asset.keys.keys() & {"sand", "life"} and cfd_stages(case, None):
-        until = "flow"
+    own = name if _PLAIN_NAME.fullmatch(name) else f"{SHARED}/name-{fingerprint(name)}"
+    until = "flow" if lenient and not asset.keys.keys() & {"sand", "life"} and cfd_stages(case, None) else until
+    files = {json.dumps(str(path)): digest(path) for path in input_files(case)}
+    tasks: dict[tuple[str, str], tuple[str, Task]] = {}  # by what they compute, so that a variant reuses its case's
+
+    def task(stage: str, settings: Any, cells: int, solves: list[dict[str, str]], variant: str = "") -> str:
+        read = [text for path, text in files.items() if stage == "life" or path in json.dumps(to_plain(settings))]
+        made = _task(stage, name + variant, asset.source + variant, settings, read, cells, solves)
+        shared = f"{SHARED}/{fingerprint([stage, made.settings, read, solves])}"
+        return tasks.setdefault((stage, shared), (shared if variant or (share and stage in CFD) else own, made))[0]
+
+    def solve(case: Case, stages: Sequence[str], variant: str = "") -> tuple[dict[str, str], int]:
+        solves: dict[str, str] = {}
+        cells = int(estimate_cells(mesh_settings(case))) if stages else 0
+        for stage in stages:
+            solves[stage] = task(stage, CFD_SETTINGS[stage](case), cells, [dict(solves)], variant)
+        return solves, cells
+
     with naming(asset.source):
-        if name in plan.entries:
-            raise InputError(f"would write to results/{name}, as {plan.entries[name].source} does. Rename one of them.")
+        if other := plan.get("life", {}).get(own):
+            raise InputError(f"would write to results/{name}, as {other.source} does. Rename one of them.")
         if name in (SHARED, ".", "..") or "/" in name:
             raise InputError(f"'{name}' cannot name a folder of results. Rename it.")
         check_run(case, until)
-        own = name if _PLAIN_NAME.fullmatch(name) else f"{SHARED}/name-{fingerprint(name)}"
-        chain, life, variants = _Chain(case), life_settings(asset, case, until), []
-        solves = chain.solve(case, cfd_stages(case, until), None if share else own, name)
+        (solves, cells), life, variants = solve(case, cfd_stages(case, until)), life_settings(asset, case, until), []
         for _, label, overrides in life.variants:
             with naming(label):
-                variant = validate_case(with_overrides(asset.keys, overrides), asset.folder, label)
-                check_run(variant, CFD[-1])
-                variants.append(chain.solve(variant, CFD, None, f"{name} ({label})"))
-    if solves.keys() >= set(CFD) and not until:
-        chain.add("pictures", own, name, picture_settings(asset, case), solves)
-    chain.add("life", own, name, life, solves, variants)
-    for stage, source in _VIEWS.items():
-        if source in solves:
-            chain.add(stage, own, name, {}, {step: solves[step] for step in CFD[: CFD.index(source) + 1]})
+                check_run(varied := validate_case(with_overrides(asset.keys, overrides), asset.folder, label), CFD[-1])
+                variants.append(solve(varied, CFD, f" ({label})")[0])
+    task("life", life, cells, [solves, *variants])
+    for stage, shown in (("flow_vtk", CFD[:2]), ("tracks_vtk", CFD[:3]), ("wall_vtk", CFD)):
+        if shown[-1] in solves:
+            task(stage, {}, cells, [{step: solves[step] for step in shown}])
+    if solves and not until:
+        task("pictures", picture_settings(asset, case), cells, [solves])
     if not until:
-        chain.add("report", own, name, ReportSettings(name), solves)
-    plan.entries[name] = Entry(asset.source, own, [(stage, wildcard) for stage, wildcard, _ in chain.tasks.values()])
-    for stage, wildcard, task in chain.tasks.values():
-        plan.tasks.setdefault(stage, {}).setdefault(wildcard, task)
+        task("report", ReportSettings(name), cells, [solves])
+    for (stage, _), (wildcard, made) in tasks.items():
+        plan.setdefault(stage, {}).setdefault(wildcard, made)
 
 
-class _Chain:
-    """Collects the tasks of a case and of its variants, which reuse every stage that they leave unchanged."""
-
-    def __init__(self, case: Case) -> None:
-        self.files = {str(path): digest(path) for path in input_files(case)}
-        self.cells: dict[str, int] = {}
-        """By the wildcard of a mesh."""
-        self.tasks: dict[str, tuple[str, str, Task]] = {}
-        """By a fingerprint of all that decides the result."""
-
-    def add(
-        self, stage: str, case: str | None, label: str, settings: Any, solves: dict[str, str], variants: Any = ()
-    ) -> str:
-        """Add a task, which is a shared one if `case` is None, and return its wildcard."""
-        text = json.dumps(to_plain(settings))
-        files = [content for path, content in self.files.items() if stage == "life" or json.dumps(path) in text]
-        identity = fingerprint([stage, json.loads(text), files, solves, variants])
-        case, code = case or f"{SHARED}/{identity}", source_hash(f"erosion_cfd.stages.{stage}")
-        cells = int(estimate_cells(settings)) if stage == "mesh" else self.cells.get(solves.get("mesh", ""), 0)
-        task = Task(label, json.loads(text), fingerprint([identity, code]), cells, dict(solves), list(variants))
-        case = self.tasks.setdefault(identity, (stage, case, task))[1]
-        self.cells.setdefault(case, cells)
-        return case
-
-    def solve(self, case: Case, stages: tuple[str, ...], owner: str | None, label: str) -> dict[str, str]:
-        """Add the CFD of a case or of a variant, and return the wildcard of each stage."""
-        solves: dict[str, str] = {}
-        for stage in stages:
-            solves[stage] = self.add(stage, owner, label, CFD_SETTINGS[stage](case), solves)
-        return solves
+def _task(stage: str, name: str, source: str, settings: Any, read: Any, cells: int, solves: Any) -> Task:
+    plain, code = json.loads(json.dumps(to_plain(settings))), source_hash(f"erosion_cfd.stages.{stage}")
+    return Task(name, source, plain, fingerprint([plain, read, solves, code]), cells, solves)

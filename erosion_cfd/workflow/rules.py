@@ -15,31 +15,26 @@ from erosion_cfd.machine import usable_cores
 from erosion_cfd.problems import InputError
 from erosion_cfd.records import from_plain, to_plain
 from erosion_cfd.stages import Files, Request
-from erosion_cfd.stages.settings import RankingSettings
-from erosion_cfd.workflow import STATE, resources, state_of
+from erosion_cfd.workflow import STATE, Plan, Task, resources, state_of
 from erosion_cfd.workflow.folder import Folder
-from erosion_cfd.workflow.plan import Plan, Task
 
-_CONFIG_KEYS = ("plan", "cases", "skip", "register", "base", "worst", "screen_only", "rank_by")
+_CONFIG_KEYS = ("cases", "skip", "register", "base", "worst", "screen_only", "rank_by")
 _opened: dict[Any, Folder] = {}
 """By a module's `rules`, because Snakemake reads the module anew for each `use rule`."""
 Lookup = Callable[..., Any]
 
 
 def _open(workflow: Any, config: Mapping[str, Any]) -> Folder:
-    stored = Path(
-        config.get("plan", STATE / f"plan-{fingerprint([str(config.get(key)) for key in _CONFIG_KEYS])}.json")
-    )
+    stored = Path(config.get("plan", STATE / f"plan-{fingerprint([str(config.get(key)) for key in _CONFIG_KEYS])}"))
     # A job that Snakemake runs in another process takes the plan as it was, even if a case has been edited since.
     if "plan" in config or not workflow.is_main_process:
         return Folder(workflow, from_plain(Plan, json.loads(stored.read_bytes())), None)
-    from erosion_cfd.output.terminal import print_error
     from erosion_cfd.workflow.planning import plan_config
 
     try:
         return Folder(workflow, plan_config(config), stored)
     except InputError as error:
-        print_error(error)
+        print(error, file=sys.stderr)
         sys.exit(2)
 
 
@@ -47,36 +42,35 @@ class Cases:
     """The cases that the configuration names, checked. A method that returns a function gives a rule's look-up."""
 
     def __init__(self, workflow: Any, rules: Any, config: Mapping[str, Any]) -> None:
-        if rules not in _opened:
-            _opened[rules] = _open(workflow, config)
-        self._workflow, self.folder, self._plan = workflow, _opened[rules], _opened[rules].plan
+        self.folder = _opened[rules] = _opened.get(rules) or _open(workflow, config)
+        self._workflow, self._plan = workflow, self.folder.plan
 
     def _task(self, stage: str, wildcards: Any) -> Task:
-        return self._plan.task(stage, wildcards.get("case", ""))
+        if (case := wildcards.get("case", "")) not in self._plan.get(stage, {}):
+            raise InputError(f"no case named '{case}' has a {stage} stage.")
+        return self._plan[stage][case]
 
     def each(self, stage: str, path: str) -> list[str]:
         """The path for every `{case}` that has this stage."""
-        return [path.replace("{case}", case) for case in self._plan.tasks.get(stage, ())]
+        return [path.replace("{case}", case) for case in self._plan.get(stage, ())]
 
     def solved(self, stage: str, by: str, path: str) -> Lookup:
-        """For `stage`, a file of the CFD stage `by`. It may be a shared solve's, and there is none without CFD."""
-        return lambda wildcards: _paths(path, by, [self._task(stage, wildcards).solves])
-
-    def variants(self, by: str, path: str) -> Lookup:
-        """That file for each variant: the other meshes of a mesh study, and the other flows of a service history."""
-        return lambda wildcards: _paths(path, by, self._task("life", wildcards).variants)
+        """For `stage`, the file that the CFD stage `by` made, perhaps as a shared solve, and that of each variant."""
+        return lambda wildcards: [
+            path.replace("{case}", solve[by]) for solve in self._task(stage, wildcards).solves if by in solve
+        ]
 
     def own(self, stage: str, path: str) -> Lookup:
         """A file of the case itself, if it has this stage."""
-        return lambda wildcards: [path] if wildcards.case in self._plan.tasks.get(stage, ()) else []
+        return lambda wildcards: [path] if wildcards.case in self._plan.get(stage, ()) else []
 
     def settings(self, stage: str) -> Lookup:
         """The stage's settings. A further param of the rule replaces the setting of its name."""
         return lambda wildcards: self._task(stage, wildcards).settings
 
-    def label(self, stage: str) -> Lookup:
-        """The case's name, for Snakemake's own report."""
-        return lambda wildcards: {"case": self._task(stage, wildcards).label}
+    def labels(self, wildcards: Any) -> dict[str, str]:
+        """For Snakemake's own report."""
+        return {"case": self._task("life", wildcards).name}
 
     def stamp(self, stage: str) -> Lookup:
         """A file that is new whenever the task is, so that its job is due under any of Snakemake's rerun triggers."""
@@ -96,46 +90,40 @@ class Cases:
             useful = resources.threads(stage, self._task(stage, wildcards).cells)
             if self._workflow.local_exec or not self._workflow.is_main_process:
                 return useful
-            partition = self._workflow.get_rule(rulename).resources.get("slurm_partition")
-            return min(useful, resources.node_cores(partition.raw if isinstance(partition.raw, str) else None))
+            partition = self._workflow.get_rule(rulename).resources.get("slurm_partition").raw
+            return min(useful, resources.node_cores(partition if isinstance(partition, str) else None))
 
         return threads
 
-    def memory(self, stage: str) -> Lookup:
-        return lambda wildcards, attempt: attempt * resources.memory_mb(stage, self._task(stage, wildcards).cells)
+    def resources(self, stage: str) -> dict[str, Lookup]:
+        """`mem_mb` and `runtime`, which grow with the mesh and with each attempt."""
 
-    def minutes(self, stage: str) -> Lookup:
-        return lambda wildcards, attempt: attempt * resources.minutes(stage, self._task(stage, wildcards).cells)
+        def lookup(name: str) -> Lookup:
+            return lambda wildcards, attempt: attempt * resources.cost(name, stage, self._task(stage, wildcards).cells)
+
+        return {name: lookup(name) for name in ("mem_mb", "runtime")}
 
     def run(self, stage: str, wildcards: Any, inputs: Any, outputs: Any, params: Any, threads: int, log: Any) -> None:
         """Call `run(inputs, outputs, settings)` of erosion_cfd/stages/<stage>.py, in a process of its own."""
-        failure, label = state_of(outputs[0]) / "failure.json", self._task(stage, wildcards).label
+        failure, name = state_of(outputs[0]) / "failure.json", self._task(stage, wildcards).name
         stopped = f"the {stage} stage was stopped, perhaps for lack of memory or time. See {log[0]}."
         write_text(failure, json.dumps([1, stopped]))  # which the stage replaces if it lives to know better
-        request = Request(label, _files(inputs), _files(outputs), dict(params.items()), Path(log[0]), failure)
-        process = self.folder.loading.pop(stage, None) if threads == 1 else None
-        with process or child.start("erosion_cfd.stages", stage, str(min(threads, usable_cores()))) as process:
+        request = Request(name, _files(inputs), _files(outputs), dict(params.items()), Path(log[0]), failure)
+        loaded = self.folder.loading.pop(stage, None) if threads == 1 else None
+        with loaded or child.start("erosion_cfd.stages", stage, str(min(threads, usable_cores()))) as process:
             _retire_stamps(inputs)
             child.send(process, log[0], to_plain(request))
             if process.wait():
-                raise RuntimeError(f"{label}: {json.loads(failure.read_bytes())[1]}")
-        _retire_stamps(inputs)
+                raise RuntimeError(f"{name}: {json.loads(failure.read_bytes())[1]}")
         failure.unlink()
+        _retire_stamps(inputs)
 
     def rank(self, inputs: Any, outputs: Any, params: Any) -> None:
-        """The ranking runs in this process, which has screened the register already."""
+        """The ranking runs in this process, which holds the register as it was when the run began."""
         from erosion_cfd.stages import ranking, settings_from
 
-        ranking.run(_files(inputs), _files(outputs), settings_from(RankingSettings, dict(params.items())))
+        ranking.run(_files(inputs), _files(outputs), settings_from(ranking.RankingSettings, dict(params.items())))
         _retire_stamps(inputs)
-
-
-def _paths(path: str, stage: str, solves: list[dict[str, str]]) -> list[str]:
-    return [path.replace("{case}", solve[stage]) for solve in solves if stage in solve]
-
-
-def _files(named: Any) -> Files:
-    return Files({name: list(map(Path, [paths] if isinstance(paths, str) else paths)) for name, paths in named.items()})
 
 
 def _retire_stamps(inputs: Any) -> None:
@@ -143,3 +131,7 @@ def _retire_stamps(inputs: Any) -> None:
     for stamp in _files(inputs).each("stamp"):
         for other in set(stamp.parent.glob("*.stamp")) - {stamp}:
             other.unlink(missing_ok=True)
+
+
+def _files(named: Any) -> Files:
+    return Files({name: list(map(Path, [paths] if isinstance(paths, str) else paths)) for name, paths in named.items()})

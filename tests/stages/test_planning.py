@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -19,8 +20,7 @@ from erosion_cfd.case.units import Quantity
 from erosion_cfd.files import folder_name
 from erosion_cfd.records import from_plain, to_plain
 from erosion_cfd.stages import CFD, STAGES
-from erosion_cfd.workflow import resources
-from erosion_cfd.workflow.plan import Plan
+from erosion_cfd.workflow import Plan, resources
 from erosion_cfd.workflow.planning import add, plan_files, plan_rows
 
 ROOT = Path(__file__).parents[2]
@@ -37,13 +37,13 @@ def asset(small_elbow, tmp_path):
 
 
 def planned(asset, until=None):
-    add(plan := Plan(), asset, until)
+    add(plan := {}, asset, until)
     return plan
 
 
 def changed(before, after):
     """The stages whose own digests differ. Snakemake adds those that rest on them."""
-    return [stage for stage in STAGES if before.task(stage, "a").digest != after.task(stage, "a").digest]
+    return [stage for stage in STAGES if before[stage]["a"].digest != after[stage]["a"].digest]
 
 
 @pytest.mark.parametrize(
@@ -82,23 +82,23 @@ def test_a_named_file_counts_by_its_content_and_a_dated_case_by_the_day(asset, t
     assert changed(before, planned(case)) == []
     table.write_text(text.replace("5.5", "5.4"))
     assert changed(before, planned(case)) == ["life"]
-    assert before.task("life", "a").settings["assessed_on"] == date.today().isoformat()
-    assert planned(asset()).task("life", "a").settings["assessed_on"] is None
+    assert before["life"]["a"].settings["assessed_on"] == date.today().isoformat()
+    assert planned(asset())["life"]["a"].settings["assessed_on"] is None
 
 
 def test_a_plan_is_plain_data_and_keeps_a_worked_out_number_whole(asset):
     plan = planned(asset({"wall.thickness": Quantity(0.01 / 3, "m")}))
     assert from_plain(Plan, json.loads(json.dumps(to_plain(plan)))) == plan
-    assert validate_case(plan.task("life", "a").settings["keys"], Path(), "").wall.thickness == 0.01 / 3
+    assert validate_case(plan["life"]["a"].settings["keys"], Path(), "").wall.thickness == 0.01 / 3
 
 
 def test_a_case_with_its_own_rate_gets_no_cfd(asset):
-    assert set(planned(asset({"life.peak_rate": "1 mm/year"})).tasks) == {"life", "report"}
+    assert set(planned(asset({"life.peak_rate": "1 mm/year"}))) == {"life", "report"}
 
 
 def test_a_run_asks_only_for_the_sections_that_it_needs(asset):
     bare = asset({"sand": None, "wall": None})
-    assert set(planned(bare, "flow").tasks) == {"mesh", "flow", "life", "flow_vtk"}
+    assert set(planned(bare, "flow")) == {"mesh", "flow", "life", "flow_vtk"}
     with pytest.raises(InputError, match=r"a\.yaml: sand: is needed.*--until flow"):
         planned(bare)
     with pytest.raises(InputError, match=r"a\.yaml: wall\.thickness"):
@@ -107,7 +107,7 @@ def test_a_run_asks_only_for_the_sections_that_it_needs(asset):
 
 def test_equal_solves_are_shared_and_belong_to_no_case(asset):
     def solves(*assets):
-        return [set(plan_rows(assets)[0].tasks[stage]) for stage in CFD[:3]]
+        return [set(plan_rows(assets)[0][stage]) for stage in CFD[:3]]
 
     thick, fine = asset({"wall.thickness": "9 mm"}, "b"), asset({"sand.diameter": "90 um"}, "c")
     assert list(map(len, solves(asset(), thick, fine))) == [1, 1, 2]
@@ -116,14 +116,14 @@ def test_equal_solves_are_shared_and_belong_to_no_case(asset):
 
 def test_a_refused_row_stops_no_other_and_leaves_no_task(asset):
     plan, refused = plan_rows([asset({"wall": None, "flow.velocity": "9 m/s"}, "bare"), asset()])
-    assert (list(plan.entries), len(plan.tasks["flow"]), refused["bare"].status) == (["a"], 1, 2)
+    assert (list(plan["life"]), len(plan["flow"]), refused["bare"].status) == (["a"], 1, 2)
 
 
 def test_a_mesh_study_adds_two_chains_that_the_life_reads(asset):
     plan = planned(asset({"mesh.study": True, "mesh.refinement": 0.6}))
-    life = plan.task("life", "a")
-    assert {solves["erosion"] for solves in (life.solves, *life.variants)} == set(plan.tasks["erosion"])
-    assert len({task.cells for task in plan.tasks["erosion"].values()}) == 3
+    life = plan["life"]["a"]
+    assert {solves["erosion"] for solves in life.solves} == set(plan["erosion"])
+    assert len({task.cells for task in plan["erosion"].values()}) == 3
 
 
 def test_two_cases_with_one_stem_are_refused(small_elbow, tmp_path):
@@ -136,8 +136,8 @@ def test_two_cases_with_one_stem_are_refused(small_elbow, tmp_path):
 
 
 def test_requests_grow_with_the_mesh():
-    assert resources.memory_mb("flow", 2_000_000) > 2_000_000 * 1.5e-3  # the solver's budget of 1.5 kB a cell
-    for request in (resources.memory_mb, resources.minutes, resources.threads):
+    assert resources.cost("mem_mb", "flow", 2_000_000) > 2_000_000 * 1.5e-3  # the solver's budget of 1.5 kB a cell
+    for request in (partial(resources.cost, "mem_mb"), partial(resources.cost, "runtime"), resources.threads):
         assert request("flow", 2_000_000) > request("flow", 2_000) >= 1
 
 
@@ -147,6 +147,7 @@ def test_requests_grow_with_the_mesh():
 def test_threads_follow_the_partition_in_use(monkeypatch, named, variable, cores):
     listed = subprocess.CompletedProcess([], 0, "tiny 2\nbatch* 48\nbatch* 32\nfat 96\n")  # as sinfo prints `%P %c`
     monkeypatch.setattr(subprocess, "run", lambda *_, **__: listed)
+    monkeypatch.setattr(resources, "which", str)
     monkeypatch.setenv("SBATCH_PARTITION", variable)
     assert resources.node_cores.__wrapped__(named) == cores
 

@@ -3,6 +3,7 @@
 # {case} is a case's name, or _shared/<hash> for a solve that is named after its settings.
 # CASES.solved(this stage, that stage, path) is the path with the {case} that holds that stage's result.
 # CASES.stamp(stage) is a file that is new whenever the stage's settings, the user's files or its code are.
+# CASES.resources(stage) gives mem_mb and runtime, from the size of the mesh.
 # CASES.run(stage, ...) hands the rule's files and params to `run` in erosion_cfd/stages/<stage>.py.
 
 
@@ -19,8 +20,7 @@ rule mesh:
         "<logs>/{case}/mesh.tsv"
     priority: 1
     resources:
-        mem_mb=CASES.memory("mesh"),
-        runtime=CASES.minutes("mesh"),
+        **CASES.resources("mesh"),
     params:
         settings=CASES.settings("mesh"),  # shape or imported file, Reynolds number, y+, refinement
     run:
@@ -41,8 +41,7 @@ rule flow:
     priority: 1
     threads: CASES.threads("flow")
     resources:
-        mem_mb=CASES.memory("flow"),
-        runtime=CASES.minutes("flow"),
+        **CASES.resources("flow"),
     params:
         settings=CASES.settings("flow"),  # fluid, velocity, turbulence model, tolerance
     run:
@@ -64,8 +63,7 @@ rule impacts:
     priority: 1
     threads: CASES.threads("impacts")
     resources:
-        mem_mb=CASES.memory("impacts"),
-        runtime=CASES.minutes("impacts"),
+        **CASES.resources("impacts"),
     params:
         settings=CASES.settings("impacts"),  # grain sizes and density, gravity, rebound, number of grains
     run:
@@ -86,8 +84,7 @@ rule erosion:
         "<logs>/{case}/erosion.tsv"
     priority: 1
     resources:
-        mem_mb=CASES.memory("erosion"),
-        runtime=CASES.minutes("erosion"),
+        **CASES.resources("erosion"),
     params:
         settings=CASES.settings("erosion"),  # impact law, sand rate, wall materials
     run:

@@ -2,26 +2,23 @@
 
 
 # Find the leak and burst life, and gather every stage's figures in summary.json.
+# Each input lists the case's own file, and then that of each variant: a mesh study's meshes, or a history's flows.
 rule life:
     input:
         grid=CASES.solved("life", "mesh", "meshes/{case}.h5"),
         flow=CASES.solved("life", "flow", "<results>/{case}/flow.h5"),
         impacts=CASES.solved("life", "impacts", "<results>/{case}/impacts.h5"),
         wall_loss=CASES.solved("life", "erosion", "<results>/{case}/wall.h5"),
-        variant_grids=CASES.variants("mesh", "meshes/{case}.h5"),
-        variant_flows=CASES.variants("flow", "<results>/{case}/flow.h5"),
-        variant_wall_losses=CASES.variants("erosion", "<results>/{case}/wall.h5"),
         stamp=CASES.stamp("life"),
     output:
-        summary=report("<results>/{case}/summary.json", category="Summaries", labels=CASES.label("life")),
+        summary=report("<results>/{case}/summary.json", category="Summaries", labels=CASES.labels),
         curves="<results>/{case}/curves.json",
     log:
         "<logs>/{case}/life.log",
     benchmark:
         "<logs>/{case}/life.tsv"
     resources:
-        mem_mb=CASES.memory("life"),
-        runtime=CASES.minutes("life"),
+        **CASES.resources("life"),
     params:
         settings=CASES.settings("life"),  # the case's keys, its variants, the day of the assessment
     run:
@@ -41,8 +38,7 @@ rule flow_vtk:
     benchmark:
         "<logs>/{case}/flow_vtk.tsv"
     resources:
-        mem_mb=CASES.memory("flow_vtk"),
-        runtime=CASES.minutes("flow_vtk"),
+        **CASES.resources("flow_vtk"),
     run:
         CASES.run("flow_vtk", wildcards, input, output, params, threads, log)
 
@@ -59,8 +55,7 @@ rule tracks_vtk:
     benchmark:
         "<logs>/{case}/tracks_vtk.tsv"
     resources:
-        mem_mb=CASES.memory("tracks_vtk"),
-        runtime=CASES.minutes("tracks_vtk"),
+        **CASES.resources("tracks_vtk"),
     run:
         CASES.run("tracks_vtk", wildcards, input, output, params, threads, log)
 
@@ -80,8 +75,7 @@ rule wall_vtk:
     benchmark:
         "<logs>/{case}/wall_vtk.tsv"
     resources:
-        mem_mb=CASES.memory("wall_vtk"),
-        runtime=CASES.minutes("wall_vtk"),
+        **CASES.resources("wall_vtk"),
     run:
         CASES.run("wall_vtk", wildcards, input, output, params, threads, log)
 
@@ -102,8 +96,7 @@ rule pictures:
     benchmark:
         "<logs>/{case}/pictures.tsv"
     resources:
-        mem_mb=CASES.memory("pictures"),
-        runtime=CASES.minutes("pictures"),
+        **CASES.resources("pictures"),
     params:
         settings=CASES.settings("pictures"),  # what the corrosion rests on, if the wall corrodes
     run:
@@ -118,14 +111,13 @@ rule report:
         pictures=CASES.own("pictures", "<results>/{case}/pictures.json"),
         stamp=CASES.stamp("report"),
     output:
-        report=report("<results>/{case}/report.html", category="Reports", labels=CASES.label("report")),
+        report=report("<results>/{case}/report.html", category="Reports", labels=CASES.labels),
     log:
         "<logs>/{case}/report.log",
     benchmark:
         "<logs>/{case}/report.tsv"
     resources:
-        mem_mb=CASES.memory("report"),
-        runtime=CASES.minutes("report"),
+        **CASES.resources("report"),
     params:
         settings=CASES.settings("report"),  # the case's name
     run:
