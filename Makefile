@@ -13,7 +13,7 @@ run: setup  ## run the cases in config/cases/
 test: setup  ## the tests that need only Python
 	$(BIN)/python -m pytest
 
-validate: setup  ## comparisons with measurements, and checks in OpenFOAM, ParaView, a browser and SLURM
+validate: setup  ## comparisons with measurements, other programs, and the lowest versions of the libraries
 	bash scripts/system-packages.sh openfoam openmpi-bin python3-paraview chromium slurm-wlm munge
 	$(BIN)/python -m pytest -m validation
 

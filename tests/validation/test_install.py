@@ -1,9 +1,11 @@
-"""Installed outside the checkout, `erosion-cfd run` gives what it gives inside."""
+"""Installed outside the checkout, `erosion-cfd run` gives what it gives inside, also with the oldest libraries."""
 
 import json
 import os
+import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -41,3 +43,16 @@ def test_a_git_url_brings_the_workflow_and_the_examples(tmp_path):
     example = Path(yaml.safe_load(installed("init", "cad"))["geometry"]["file"])
     assert example.is_file() and example.is_relative_to(tmp_path)
     assert "14.23 years" in installed("run", ROOT / "config/cases/nam2018-published.yaml")  # Nam et al. (2018)
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 13), reason="the oldest libraries have no wheels for this Python")
+def test_the_lowest_versions_that_are_allowed_pass_the_tests(tmp_path):
+    """Each dependency at exactly its lower bound, with the newest of whatever those need."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    lowest = dict(re.match(r"(.+)>=([\d.]+)", line).groups() for line in project["dependencies"])
+    assert f'min_version("{lowest["snakemake"]}")' in (ROOT / "Snakefile").read_text()
+    subprocess.run([sys.executable, "-m", "venv", tmp_path / "venv"], check=True)
+    python, pins = tmp_path / "venv/bin/python", [f"{name}=={version}" for name, version in lowest.items()]
+    subprocess.run([python, "-m", "pip", "--quiet", "install", *pins, "pytest", "hypothesis"], check=True)
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    subprocess.run([python, "-m", "pytest", "-q", "-p", "no:cacheprovider"], cwd=ROOT, env=environment, check=True)

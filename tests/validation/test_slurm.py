@@ -34,6 +34,6 @@ def test_a_cluster_run_equals_a_local_one(cluster, command, small_elbow, tmp_pat
     assert json.loads((remote / "summary.json").read_text()) == json.loads((local / "summary.json").read_text())
     assert sorted(os.listdir(remote)) == sorted(os.listdir(local))
     jobs = [dict(re.findall(r"(\w+)=([^\s,]*)", line)) for line in (cluster / "jobs.log").read_text().splitlines()]
-    assert [job["JobState"] for job in jobs] == ["COMPLETED"] * 9
+    assert [job["JobState"] for job in jobs] == ["COMPLETED"] * 10
     assert len({(job["mem"], job["TimeLimit"]) for job in jobs}) >= 4  # each stage asks for its own
     assert max(int(job["ProcCnt"]) for job in jobs) == min(8, len(os.sched_getaffinity(0)))
