@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import datetime, timedelta
+from functools import lru_cache
 
 from erosion_cfd.case.sheets import Cell
 from erosion_cfd.constants import DAY
@@ -39,6 +40,7 @@ def plain(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
 
 
+@lru_cache(maxsize=4096)
 def _parts(text: str) -> tuple[str, str, str, str] | None:
     """Sign, digits with their marks, exponent, and what follows."""
     match = _NUMBER.fullmatch(plain(text)) if len(text) < 100 else None

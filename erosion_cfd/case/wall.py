@@ -1,6 +1,7 @@
 """The `wall` section."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
@@ -137,6 +138,13 @@ class Wall(Lining):
 
     def region(self, name: str) -> Region:
         """Resolve a region. A name that `regions` does not list gets the section's own values."""
+        return self._resolved.get(name) or self._resolved.setdefault(name, self._resolve(name))
+
+    @cached_property
+    def _resolved(self) -> dict[str, Region]:
+        return {}
+
+    def _resolve(self, name: str) -> Region:
         own = self.regions.get(name)
         layers = self._layers(name)
         material = MATERIALS[layers[0].material]

@@ -92,7 +92,7 @@ def _other_shape(keys: Keys, overrides: Keys) -> list[str]:
 
 def _other_wall(keys: Keys, overrides: Keys) -> list[str]:
     """The properties of the base's material, for a row of another; and what its `body` says against the row's wall."""
-    dropped, regions = [], _section(keys, "wall", "regions")
+    dropped, regions = list[str](), _section(keys, "wall", "regions")
     for place, lining in {
         "wall": _section(keys, "wall"),
         **{f"wall.regions.{n}": _section(regions, n) for n in regions},

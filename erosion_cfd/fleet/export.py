@@ -2,16 +2,13 @@
 
 import csv
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
+from xlsxwriter import Workbook
 
 from erosion_cfd.files import atomic
 from erosion_cfd.fleet.component import Component
@@ -19,6 +16,8 @@ from erosion_cfd.output.levels import level_of
 from erosion_cfd.problems import Notice
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+"""In XML."""
 _FIGURES = {
     "years": "outlook.years",
     "peak_mm_per_year": "outlook.erosion_mm_per_year",
@@ -82,44 +81,40 @@ def write_csv(path: Path, rows: Iterable[Sequence[Any]]) -> None:
 
 def write_workbook(path: Path, components: Sequence[Component], note_columns: Sequence[str]) -> None:
     """One sheet with the ranking, and one with every warning in full."""
-    book = Workbook(write_only=True)
-    _add_sheet(book, "Ranking", ranking_rows(components, note_columns), len(components))
     warnings = [[c.entry.name, *notice, level_of(notice.code)] for c in components for notice in c.warnings]
-    _add_sheet(book, "Warnings", iter([["name", "code", "message", "level"], *warnings]), len(warnings))
-    with atomic(path) as partial:
-        book.save(partial)
+    options = {"constant_memory": True, "tmpdir": path.parent}
+    with atomic(path) as partial, partial.open("wb") as file, Workbook(file, options) as book:
+        _add_sheet(book, "Ranking", ranking_rows(components, note_columns), len(components))
+        _add_sheet(book, "Warnings", iter([["name", "code", "message", "level"], *warnings]), len(warnings))
 
 
 def _add_sheet(book: Any, title: str, rows: Iterator[list[Any]], count: int) -> None:
-    sheet, header = book.create_sheet(title), next(rows)
-    for number, name in enumerate(header, 1):
-        sheet.column_dimensions[get_column_letter(number)].width = _WIDE.get(name, min(max(len(name) + 4, 10), 40))
-    sheet.freeze_panes = "A2"
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{count + 1}"
-    titles = [_text(sheet, name) for name in header]
-    for cell in titles:
-        cell.font = Font(bold=True)
-    sheet.append(titles)
+    sheet, header = book.add_worksheet(title), next(rows)
+    # With the prefix a text stays text when someone edits it, too.
+    bold, quoted = book.add_format({"bold": True}), book.add_format({"quote_prefix": True})
+    for column, name in enumerate(header):
+        sheet.set_column(column, column, _WIDE.get(name, min(max(len(name) + 4, 10), 40)))
+        _write_text(sheet, 0, column, name, bold)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, count, len(header) - 1)
     link = header.index("report") if "report" in header else None
-    for row in rows:
-        cells = [_cell(sheet, value) for value in row]
-        if link and row[link]:
-            cells[link] = _text(sheet, row[link])
-            cells[link].hyperlink = quote(row[link])
-        sheet.append(cells)
+    for number, row in enumerate(rows, 1):
+        for column, value in enumerate(row):
+            if value is None or value == "":
+                continue
+            if column == link:
+                sheet.write_url(number, column, f"external:{quote(value)}", string=value)
+            elif isinstance(value, str):
+                _write_text(sheet, number, column, value, quoted if value.startswith(_FORMULA_STARTS) else None)
+            elif math.isfinite(value):
+                sheet.write_number(number, column, float(f"{value:.7g}"))
+            else:
+                sheet.write_string(number, column, "never")
 
 
-def _cell(sheet: Any, value: Any) -> Any:
-    if isinstance(value, float):
-        return float(f"{value:.7g}") if math.isfinite(value) else "never"
-    if isinstance(value, str) and (value.startswith((*_FORMULA_STARTS, "#")) or not value.isprintable()):
-        return _text(sheet, value)
-    return None if value == "" else value
-
-
-def _text(sheet: Any, value: str) -> Any:
-    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
-    cell.data_type = "s"
-    if value.startswith(_FORMULA_STARTS):
-        cell.quotePrefix = True  # it stays text when someone edits it, too
-    return cell
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    text = text if text.isprintable() else _UNWRITABLE.sub("\ufffd", text)
+    if text.startswith("<r>"):  # which the library would pass on as its own markup
+        sheet.write_rich_string(row, column, "<", "r", text[2:])
+    else:
+        sheet.write_string(row, column, text, style)

@@ -11,7 +11,7 @@ from erosion_cfd.constants import BAR, YEAR, ZERO_CELSIUS
 from erosion_cfd.integrity.planning.lives import Ending, Fate, age_at_wall
 from erosion_cfd.integrity.strength.codes import DERATED_ABOVE, derating, temperature_of
 from erosion_cfd.integrity.strength.defects import ASSUMED_BORES, ASSUMED_MEAN_TO_PEAK
-from erosion_cfd.integrity.strength.limit_states import NEVER, Site, burst_pressure, can_burst, wall_at
+from erosion_cfd.integrity.strength.limit_states import NEVER, Site, can_burst, load_on, state_at, wall_at
 from erosion_cfd.problems import Notice
 
 _AGREEMENT = 0.75
@@ -130,9 +130,9 @@ def burst_notices(case: Case, fates: Sequence[Fate], by_model: Callable[[str], M
         )
         notices.append(Notice("burst_approximate", message))
     early = _AGREEMENT * min(NEVER, *(fate.failure for fate in fates))
-    sites = [fate.site for fate in fates if can_burst(fate.site) and early]
-    rivals = (name for name in BURST_MODELS if name != model)
-    sooner = (name for name in rivals if any(burst_pressure(site, name, early) < site.pressure for site in sites))
+    states = [(state_at(fate.site, early), load_on(fate.site)) for fate in fates if can_burst(fate.site) and early]
+    rivals = ((name, formula.capacity) for name, formula in BURST_MODELS.items() if name != model)
+    sooner = (name for name, capacity in rivals if any(capacity(*state) < load for state, load in states))
     valid = {name: life.ending.failure for name in sooner if not (life := by_model(name)).out_of_range}
     if name := min(valid, key=valid.__getitem__, default=None):
         message = (

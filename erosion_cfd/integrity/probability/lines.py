@@ -18,7 +18,7 @@ from erosion_cfd.integrity.probability.form import design_points
 from erosion_cfd.integrity.probability.inputs import UncertainWall
 from erosion_cfd.integrity.roots import falling_root
 from erosion_cfd.integrity.strength.burst import Values
-from erosion_cfd.integrity.strength.limit_states import can_burst, losses_at, stress_factor, worn_state
+from erosion_cfd.integrity.strength.limit_states import can_burst, load_on, losses_at, worn_state
 
 LEAK, BURST = 0, 1
 EITHER = (LEAK, BURST)
@@ -39,9 +39,7 @@ def _margins(wall: UncertainWall, scores: Array, age: Values) -> list[Array]:
         leak = np.minimum(leak, np.log(site.thickness / np.maximum(site.existing_wear + scar + even, 1e-30)))
         if can_burst(site):
             capacity = BURST_MODELS[wall.model].capacity(*worn_state(site, scar, even))
-            burst = np.minimum(
-                burst, np.arcsinh(capacity * site.burst_factor / stress_factor(site) / site.pressure - 1)
-            )
+            burst = np.minimum(burst, np.arcsinh(capacity / load_on(site) - 1))
     return [leak, burst]
 
 

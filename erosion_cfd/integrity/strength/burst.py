@@ -57,11 +57,16 @@ def depth_profile(distance: Array, depth: Array, length: float) -> Profile:
     return Profile(lengths[kept] / length, means[kept])
 
 
+def _at_most(values: Values, most: Values) -> Values:
+    """For the plain floats of a register's row, numpy's overhead would be most of the time."""
+    return min(values, most) if isinstance(values, float) and isinstance(most, float) else np.minimum(values, most)
+
+
 def folias(z: Values) -> Values:
     """The bulging factor for z = L²/(D t)."""
-    short = np.minimum(z, 50.0)
+    short = _at_most(z, 50.0)
     # The line takes over at z = 50, where it lies 0.007 above the root.
-    return np.sqrt(1 + short * (0.6275 - 0.003375 * short)) + (z > 50) * (0.032 * z + 3.3 - np.sqrt(23.9375))
+    return (1 + short * (0.6275 - 0.003375 * short)) ** 0.5 + (z > 50) * (0.032 * z + 3.3 - 23.9375**0.5)
 
 
 def _slenderness(pipe: Pipe, length: Values) -> Values:
@@ -70,7 +75,7 @@ def _slenderness(pipe: Pipe, length: Values) -> Values:
 
 def _remaining(share: Values, bulging: Values) -> Values:
     """The share of the strength that is left when this share of the wall is lost."""
-    share = np.minimum(share, 1 - 1e-15)
+    share = _at_most(share, 1 - 1e-15)
     return (1 - share) / (1 - share / bulging)
 
 
@@ -88,7 +93,7 @@ def csa_z662(pipe: Pipe, defect: Defect) -> Values:
     Their form is for a yield strength above 241 MPa. Below, Kiefner's flow stress caps it.
     """
     stress = 0.9 * pipe.tensile_strength
-    intact = _barlow(pipe, np.minimum(stress, 1.15 * pipe.yield_strength) if pipe.low_yield else stress)
+    intact = _barlow(pipe, _at_most(stress, 1.15 * pipe.yield_strength) if pipe.low_yield else stress)
     return intact * (1.04 * _remaining_at_mean_depth(pipe, defect) - 0.04) - 1.469e-3 * pipe.tensile_strength
 
 

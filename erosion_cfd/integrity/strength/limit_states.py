@@ -187,6 +187,11 @@ def stress_factor(site: Site) -> Values:
     return lorenz_factor(site.bend_radius, site.diameter / 2, site.bend_side)
 
 
+def load_on(site: Site) -> Values:
+    """The pressure that a model's capacity must reach."""
+    return site.pressure * stress_factor(site) / site.burst_factor
+
+
 def burst_pressure(site: Site, model: str, age: Values) -> Values:
     capacity = BURST_MODELS[model].capacity(*state_at(site, age))
     return np.maximum(capacity, 0.0) * site.burst_factor / stress_factor(site)
@@ -203,7 +208,7 @@ def leak_loss(site: Site) -> Values:
 
 def burst_loss(site: Site, model: str) -> Values:
     """The loss at the deepest point with which the wall bursts. It may exceed the wall's thickness."""
-    formula, load = BURST_MODELS[model], site.pressure * stress_factor(site) / site.burst_factor
+    formula, load = BURST_MODELS[model], load_on(site)
     scar_only = is_zero(site.corrosion) and site.measured is None
 
     def margin(loss: Values) -> Values:
