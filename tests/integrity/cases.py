@@ -1,5 +1,6 @@
 """Small cases and scars for the life tests."""
 
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ ELBOW = {
     "wall": {"thickness": "10 mm", "yield_strength": "360 MPa", "tensile_strength": "460 MPa"},
     "life": {"peak_rate": "1 mm/year", "scar_length": "200 mm", "mean_to_peak": 0.5, "samples": 20_000},
 }
+HEADER = "date,velocity [m/s],sand rate [kg/day]"
 COMPUTED = {"life.peak_rate": None, "life.scar_length": None, "life.mean_to_peak": None}
 
 
@@ -33,6 +35,26 @@ def elbow(overrides=(), folder=Path()):
 def shipped(name, overrides=()):
     path = CONFIG / f"{name}.yaml"
     return validate_case(with_overrides(read_keys(path), dict(overrides)), path.parent, name)
+
+
+def after(years):
+    return datetime(2020, 1, 1) + timedelta(days=365.25 * years)
+
+
+def write_history(folder, rows, header=HEADER):
+    """Rows of age, flow and sand. Returns the keys that name the file."""
+    (folder / "history.csv").write_text(
+        "\n".join([header, *(f"{after(age)},{flow},{sand}" for age, flow, sand in rows)])
+    )
+    return {"life.history": "history.csv", "life.velocity_exponent": 2}
+
+
+def with_readings(folder, rows, keys=()):
+    """Rows of age and mm, assessed on the day of the last."""
+    rows = list(rows)
+    (folder / "readings.csv").write_text("\n".join(["date,thickness", *(f"{after(age)},{mm} mm" for age, mm in rows)]))
+    dates = {"life.start": "2020-01-01", "life.as_of": after(max(age for age, _ in rows)).date()}
+    return elbow({"life.readings": "readings.csv"} | dates | dict(keys), folder)
 
 
 def scar(peak, part="bend", region="body", length=0.2, flatness=1.0, **more):

@@ -1,7 +1,5 @@
 """Service histories and inspection readings, against sums and regressions that can be done on paper."""
 
-from datetime import datetime, timedelta
-
 import numpy as np
 import pytest
 
@@ -11,32 +9,23 @@ from erosion_cfd.output.life_plots import life_figures
 from erosion_cfd.output.life_tables import life_tables
 from erosion_cfd.output.summary import strict
 from erosion_cfd.problems import InputError
-from tests.integrity.cases import COMPUTED, assess_life, assessed, codes, elbow, scar, shipped
-
-START = datetime(2020, 1, 1)
-HEADER = "date,velocity [m/s],sand rate [kg/day]"
-
-
-def after(years):
-    return START + timedelta(days=365.25 * years)
+from tests.integrity.cases import (
+    COMPUTED,
+    HEADER,
+    after,
+    assess_life,
+    assessed,
+    codes,
+    elbow,
+    scar,
+    shipped,
+    with_readings,
+    write_history,
+)
 
 
 def with_history(folder, rows, keys=(), header=HEADER):
-    lines = [f"{after(years)},{flow},{sand}" for years, flow, sand in rows]
-    (folder / "history.csv").write_text("\n".join([header, *lines]))
-    return elbow(
-        {"life.history": "history.csv", "life.velocity_exponent": 2, "life.as_of": after(3)} | dict(keys), folder
-    )
-
-
-def with_readings(folder, rows, keys=()):
-    rows = list(rows)
-    (folder / "readings.csv").write_text("\n".join(["date,thickness", *(f"{after(age)},{mm} mm" for age, mm in rows)]))
-    return elbow(
-        {"life.readings": "readings.csv", "life.start": "2020-01-01", "life.as_of": after(max(age for age, _ in rows))}
-        | dict(keys),
-        folder,
-    )
+    return elbow(write_history(folder, rows, header) | {"life.as_of": after(3)} | dict(keys), folder)
 
 
 # These years erode 4, 0 and 0.5 mm of a wall that loses 1 mm a year at 10 m/s and 10 kg/day.
@@ -100,6 +89,100 @@ def test_a_gap_takes_the_worse_neighbour_and_is_named(tmp_path):
 def test_a_bad_history_is_refused_with_its_place(tmp_path, rows, header, message):
     with pytest.raises(InputError, match=message):
         assess_life(with_history(tmp_path, rows, header=header))
+
+
+GAS = "date,flow rate [kg/s],sand rate [kg/day],pressure [bara],temperature [K]"
+AT_10_M_S = 50 * 10 * np.pi / 4 * 0.1**2
+"""kg/s of the case's gas."""
+STATE = {"flow.pressure": "100 bara", "fluid.temperature": "300 K"}
+
+
+def with_states(folder, rows, keys=(), header=GAS):
+    """A year for each pressure and temperature, at the case's mass rate."""
+    steps = [(year, AT_10_M_S, f"10,{state}") for year, state in enumerate(rows)]
+    return assess_life(with_history(folder, steps, STATE | dict(keys), header))
+
+
+def test_a_mass_rate_of_gas_follows_the_pressure_and_the_temperature(tmp_path):
+    """An ideal gas, and wear with the square of the speed."""
+    result = with_states(tmp_path, ["50,300", "100,360", "100,300"])
+    assert result.summary["history"]["eroded_mm"] == pytest.approx(4 + 1.44 + 1)
+    assert not {"columns_unused", "future_milder", "history_above_case"} & set(codes(result))
+    gaps = with_states(tmp_path, ["50,300", "Bad,Bad", "100,360"])
+    assert gaps.summary["history"]["eroded_mm"] == pytest.approx(4 + 4 * 1.44 + 1.44)
+
+
+def test_only_the_gas_of_a_mixture_expands_and_a_volume_rate_is_taken_as_it_is(tmp_path):
+    phase = {"viscosity": "1 cP", "rate": f"{AT_10_M_S / 100} m^3/s"}
+    fluid = {"liquid": phase | {"density": "90 kg/m^3"}, "gas": phase | {"density": "10 kg/m^3"}}
+    mixed = with_states(tmp_path, ["50,300", "50,300"], {"flow.velocity": None, "fluid": fluid})
+    assert mixed.summary["history"]["eroded_mm"] == pytest.approx(2 * 1.5**2)
+    by_volume = with_states(tmp_path, ["50,300", "50,300"], header=GAS.replace("kg/s", "m/s"))
+    assert by_volume.summary["history"]["eroded_mm"] == pytest.approx(2 * (AT_10_M_S / 10) ** 2)
+
+
+@pytest.mark.parametrize(
+    ("rows", "keys", "message"),
+    [
+        (["50,300", "-5,300"], {}, "row 3, column 'pressure'.*vacuum"),
+        (["50,300", "50,300"], {"flow.pressure": None}, "flow.pressure: is needed"),
+        (["50,300", "50,20"], {"fluid": {"name": "methane", "temperature": "300 K"}}, "row 3: fluid.temperature"),
+    ],
+)
+def test_a_state_that_cannot_be_is_refused(tmp_path, rows, keys, message):
+    with pytest.raises(InputError, match=message):
+        with_states(tmp_path, rows, keys)
+
+
+def test_columns_that_are_not_used_are_named(tmp_path):
+    result = with_states(
+        tmp_path, ["50,x", "50,x"], header=GAS.replace(" [bara]", "").replace("temperature [K]", "choke")
+    )
+    assert "'pressure', 'choke'" in dict(result.notices)["columns_unused"]
+
+
+@pytest.mark.parametrize(("state", "words"), [("107,300", "106 bar"), ("100,400", "127 °C"), ("104,390", None)])
+def test_a_history_above_the_cases_own_state_is_named(tmp_path, state, words):
+    found = dict(with_states(tmp_path, [state, "100,300"]).notices).get("history_above_case")
+    assert words in found if words else found is None
+
+
+@pytest.mark.parametrize(
+    ("last", "named"), [([(2, 10, 21)], True), ([(2, 10, 19)], False), ([(2, 10, 21), (3, 0, 0)], True)]
+)
+def test_a_future_much_milder_than_the_historys_end_is_named(tmp_path, last, named):
+    assert ("future_milder" in codes(assess_life(with_history(tmp_path, [(0, 10, 90), (1, 10, 1), *last])))) == named
+
+
+def test_a_repeated_date_and_a_late_beginning_are_named(tmp_path):
+    result = assess_life(with_history(tmp_path, [(1, 10, 90), (1, 10, 10), (2, 10, 10)], {"life.start": "2020-01-01"}))
+    assert {"history_repeats", "history_gaps"} <= set(codes(result))
+    assert result.summary["leak_years"] == pytest.approx(10)
+    assert (result.summary["history"]["rows"], result.summary["history"]["sand_kg"]) == (3, pytest.approx(7305))
+
+
+def test_modelled_corrosion_follows_the_history_and_an_idle_line_gets_no_credit(tmp_path):
+    """Against the same case held at the history's state."""
+    wet = (
+        COMPUTED
+        | STATE
+        | {"screening.corrosion": {"co2_pressure": "0.2 bar", "ph": 6}, "life.corrosion_rate": "0.1 mm/year"}
+    )
+    held = wet | {
+        "flow": {"velocity": "15 m/s", "pressure": "50 bara"},
+        "fluid.temperature": "330 K",
+        "fluid.density": "25 kg/m^3",
+    }
+    rate = assessed(elbow(held | {"screening.corrosion.co2_pressure": "0.1 bar"})).corrosion
+    rows = [(0, 15, "0,50,330"), (1, 0, "0,1,280"), (2, 15, "0,50,330")]
+    found = assessed(with_history(tmp_path, rows, wet, GAS.replace("kg/s", "m/s")))
+    assert found.thinnest_wall(found.records.now) == pytest.approx(0.01 - rate * found.records.now)
+
+
+def test_a_long_history_loses_what_its_rows_add_up_to(tmp_path):
+    rows = [(day / 365.25, 5 + day % 11, day % 7) for day in range(2500)]
+    life = assess_life(with_history(tmp_path, rows)).summary
+    assert life["history"]["eroded_mm"] == pytest.approx(sum(v**2 * sand for _, v, sand in rows) / 365_250)
 
 
 def test_cfd_runs_span_the_history_and_set_the_rate_between_them(tmp_path):
