@@ -17,11 +17,11 @@ _CRITICAL = (
     "trim_worn_through",
 )
 _NOTES = ("columns_copied", "mesh_as_given", "no_closed_form", "scar_assumed", "scatter_narrowed", "trim_not_assessed")
-_LEVELS = dict.fromkeys(_CRITICAL, CRITICAL) | dict.fromkeys(_NOTES, NOTE)
+LEVEL_BY_CODE = dict.fromkeys(_CRITICAL, CRITICAL) | dict.fromkeys(_NOTES, NOTE)
 
 
 def level_of(code: str) -> str:
-    return _LEVELS.get(code, CAUTION)
+    return LEVEL_BY_CODE.get(code, CAUTION)
 
 
 def gravest_first(notices: Iterable[Notice]) -> list[Notice]:

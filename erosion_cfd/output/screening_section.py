@@ -5,12 +5,12 @@ from erosion_cfd.constants import MM_PER_YEAR, YEAR
 from erosion_cfd.integrity.comparison import worn_through
 from erosion_cfd.integrity.service import read_records
 from erosion_cfd.screening.rates import sand_rate
-from erosion_cfd.screening.table import ModelRates, Screening
+from erosion_cfd.screening.table import ModelRates, ScreeningTable
 
 Entries = dict[str, object]
 
 
-def screening_section(case: Case, found: Screening) -> dict[str, Entries]:
+def screening_section(case: Case, found: ScreeningTable) -> dict[str, Entries]:
     records = read_records(case) if case.wall.thickness or case.wall.regions else None
 
     def entry(name: str, rates: ModelRates) -> Entries:

@@ -26,7 +26,7 @@ class ModelRates(NamedTuple):
     sum_of: tuple[str, ...] = ()
 
 
-class Screening(NamedTuple):
+class ScreeningTable(NamedTuple):
     erosion: dict[str, ModelRates]
     corrosion: dict[str, ModelRates]
     erosional_velocity: float
@@ -35,7 +35,7 @@ class Screening(NamedTuple):
     notices: list[Notice]
 
 
-def screen(case: Case, wall_shear: Array | None = None, grid: Grid | None = None) -> Screening:
+def screen(case: Case, wall_shear: Array | None = None, grid: Grid | None = None) -> ScreeningTable:
     """After CFD, give the `wall_shear` and its `grid`, and corrosion is taken at the greatest local shear."""
     duty = duty_of(case)
     rates = rates_of(duty, wall_shear, grid)
@@ -50,4 +50,4 @@ def screen(case: Case, wall_shear: Array | None = None, grid: Grid | None = None
         )
     limit = erosional_velocity(density=duty.stream.fluid.density, c_factor=case.screening.c_factor)
     no_sand = [] if case.sand else [NO_SAND_NOTICE]
-    return Screening(erosion, corrosion, limit, duty.stream.velocity, no_sand + rates.notices)
+    return ScreeningTable(erosion, corrosion, limit, duty.stream.velocity, no_sand + rates.notices)

@@ -1,13 +1,16 @@
 """From a register's cells to ranked components."""
 
 import math
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
+import erosion_cfd
 from erosion_cfd.assets import Outcome
+from erosion_cfd.case.load import validate_case, with_overrides
 from erosion_cfd.fleet.plant import Plant
 from erosion_cfd.fleet.ranking import selected
 from erosion_cfd.mesh.settings import EXAMPLES
@@ -93,7 +96,7 @@ def test_a_misspelt_column_is_refused_rather_than_ignored(files, header):
 def test_other_columns_are_carried_along(files):
     plant = Plant.screened(*files([{"name": "a", "Dwg. No": "007", "notes": "lagged"}]))
     assert plant.components[0].entry.notes == ("007", "lagged")
-    assert "'Dwg. No'" in plant.register.notices[0].message
+    assert "'Dwg. No'" in dict(plant.register.notices)["columns_copied"]
 
 
 @settings(derandomize=True, deadline=None, max_examples=30, suppress_health_check=list(HealthCheck))
@@ -167,3 +170,33 @@ def test_keywords_may_be_written_as_words(screened):
 def test_a_key_with_its_unit_outside_brackets_is_not_taken_for_notes(screened, header):
     with pytest.raises(InputError, match="unit in brackets"):
         screened([{"name": "a", header: 2}])
+
+
+def test_a_screened_row_uses_its_readings(screened, tmp_path):
+    (tmp_path / "ut.csv").write_text("date,thickness\n2020-01-01,5 mm\n2021-01-01,3 mm")
+    found = screened(
+        [{"name": "a", "life.readings": "ut.csv", "life.readings_part": "bend"}], ["life.as_of=2021-01-01"]
+    )
+    assert (found["a"].outlook.basis, found["a"].outlook.years) == ("dnv", pytest.approx(2.5, rel=0.01))
+
+
+def test_the_workflows_figures_and_warnings_replace_the_screenings(files, tmp_path):
+    plant = Plant.screened(*files(speeds(5, 7)), ["threats.age=5 year"])
+    (worst, _), assets = plant.components, plant.assets(1)
+    case = validate_case(with_overrides(assets[0].keys, {"life.peak_rate": "0 mm/year"}), Path(), "a")
+    summary = erosion_cfd.life(case)
+    other, solved = plant.finished({"at 7": Outcome(0, "", summary, tmp_path / "at 7")}).components
+    assert (other.entry.name, solved.report, solved.screened) == ("at 5", "at 7/report.html", worst.outlook)
+    assert (solved.outlook.years, solved.outlook.trim_years, solved.risk.rate_over_target) == (math.inf, None, 0)
+    assert [notice.code for notice in solved.warnings] == ["scar_assumed"]
+
+
+def test_ranking_by_risk_gives_every_row_threats_in_the_workflow_too(files):
+    plant = Plant.screened(*files(speeds(5)), measure="risk")
+    assert (plant.assets()[0].keys["threats"], plant.components[0].risk.rate_over_target > 0) == ({}, True)
+
+
+def test_a_rows_own_doubts_are_named(screened):
+    assert "screening_out_of_range" in dict(screened([{"name": "fine", "sand.diameter": "10 um"}])["fine"].warnings)
+    clean = screened([{"name": "clean", "life.corrosion_rate": "1 mm/year", "cfd": "yes"}], ["sand=null"])["clean"]
+    assert (clean.outlook.basis, clean.keys, "no_sand" in dict(clean.row_warnings)) == ("no sand", None, True)

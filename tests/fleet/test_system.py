@@ -10,9 +10,10 @@ from erosion_cfd.case.stream import stream_of
 from erosion_cfd.fleet.base import Base
 from erosion_cfd.fleet.plant import Plant
 from erosion_cfd.fleet.register import read_register
-from erosion_cfd.fleet.sweep import run_sweep, spaced
+from erosion_cfd.fleet.sweep import run_sweep, single, spaced
 from erosion_cfd.fleet.system import resolve
 from erosion_cfd.problems import InputError
+from tests.fleet.conftest import BASE
 
 HANSEN = Path(__file__).parents[2] / "config/registers/hansen2016.csv"
 HANSEN_BASE = HANSEN.with_suffix(".yaml")
@@ -116,3 +117,93 @@ def test_a_sweep_of_one_well_leaves_the_other_alone_and_changes_what_fails_first
 def test_a_sweeps_faults_are_named(key, start, stop, rows, message):
     with pytest.raises(InputError, match=message):
         run_sweep(read_register(HANSEN), Base(read_keys(HANSEN_BASE), Path()), key, *spaced(start, stop, 2), rows)
+
+
+WELL = {"feeds": "header", "flow.rate": "1 kg/s", "flow.pressure": "100 bara"}
+
+
+def test_unlike_gases_each_keep_their_law_along_a_line(resolved):
+    """Against each gas alone at the last pressure."""
+    wells = [{"name": name} | WELL | METHANE | {"fluid.name": name} for name in ("methane", "nitrogen")]
+    alone = [well | {"name": f"{well['name']} alone", "feeds": "", "flow.pressure": "10 bara"} for well in wells]
+    found = resolved(
+        [*wells, *alone, {"name": "header", "feeds": "last"}, {"name": "last", "flow.pressure": "10 bara"}]
+    )
+    speeds = {name: stream_of(row.case, 0.05).velocity for name, row in found.items()}
+    assert speeds["last"] == pytest.approx(speeds["methane alone"] + speeds["nitrogen alone"])
+    assert speeds["header"] == pytest.approx(speeds["methane"] + speeds["nitrogen"])
+
+
+@pytest.mark.parametrize(("pressure", "density"), [("25 bara", 20), ("", 80), ("200 bara", 80)])
+def test_a_gas_given_by_its_density_expands_to_a_rows_own_pressure(resolved, pressure, density):
+    gas = {"name": "well", "fluid.density": "80 kg/m^3", "fluid.speed_of_sound": "400 m/s"} | WELL
+    fluid = resolved([gas, {"name": "header", "flow.pressure": pressure}])["header"].case.fluid
+    assert (fluid.density, fluid.speed_of_sound) == pytest.approx((density, 400))
+
+
+def test_a_junction_mixes_temperatures_and_keeps_like_grains_and_a_rows_own_fluid(resolved):
+    graded = {"sand.distribution": "log-normal", "sand.spread": 1.5}
+    wells = [
+        {"name": "a", "fluid.temperature": "300 K", "sand.diameter": "300 um"} | WELL | graded,
+        {"name": "b", "fluid.temperature": "340 K", "sand.diameter": "0.3 mm"}
+        | WELL
+        | graded
+        | {"flow.rate": "3 kg/s"},
+    ]
+    found = resolved([*wells, {"name": "header", "feeds": "last", "fluid.density": "900 kg/m^3"}, {"name": "last"}])
+    case = found["last"].case
+    assert (case.fluid.temperature, case.fluid.density, case.flow.rate.value) == pytest.approx((330, 900, 4))
+    assert (case.sand.spread, case.sand.rate) == pytest.approx((1.5, 0.02))
+
+
+def test_the_worst_of_each_corrosive_is_carried_on_as_a_share_of_the_pressure(resolved):
+    def water(**cells):
+        return {f"screening.corrosion.{name}": value for name, value in cells.items()}
+
+    rows = [
+        {"name": "a"} | WELL | water(co2_pressure="2 bar", ph=5, glycol=0.5, model="de-waard"),
+        {"name": "b"} | WELL | water(co2_pressure="1 bar", ph=4, h2s_pressure="0.1 bar", oxygen="1 mg/L", glycol=0.2),
+        {"name": "clean"} | WELL,
+        {"name": "header", "feeds": "last", "flow.pressure": "50 bara"},
+        {"name": "last"} | water(ph=6),
+    ]
+    header, last = (resolved(rows)[name].case.screening.corrosion for name in ("header", "last"))
+    assert (header.co2_pressure, header.h2s_pressure, header.oxygen) == pytest.approx((1e5, 5e3, 1e-3))
+    assert (header.ph, header.glycol, header.model, last.ph, last.co2_pressure) == (
+        4,
+        0.2,
+        "de-waard",
+        6,
+        pytest.approx(1e5),
+    )
+
+
+def test_the_bases_corrosion_holds_downstream_too(files):
+    base = BASE.replace("1 cP", "1 cP, temperature: 300 K") + "screening: {corrosion: {co2_pressure: 1 bar}}"
+    register, path = files([{"name": "well"} | WELL, {"name": "header", "flow.pressure": "10 bara"}], base)
+    _, (_, header) = resolve(read_register(register), Base(read_keys(path), Path()))
+    assert header.case.screening.corrosion.co2_pressure == 1e5
+
+
+def swept(files, key, start, stop, more="life: {peak_rate: 1 mm/year}", base=BASE):
+    _, case = files([{"name": "unused"}], base + more)
+    return run_sweep(single(case), Base(read_keys(case), Path()), key, *spaced(start, stop, 2), ())
+
+
+@pytest.mark.parametrize(
+    ("key", "start", "stop", "years"),
+    [
+        ("sand.rate", "0.005 kg/s", "0.02 kg/s", [10, 2.5]),
+        ("flow.velocity", "5 m/s", "10 m/s", [5, 5 / 2**2.6]),
+        ("life.peak_rate", "2 mm/year", "4 mm/year", [2.5, 1.25]),
+    ],
+)
+def test_a_given_rate_follows_the_swept_sand_and_speed(files, key, start, stop, years):
+    sweep = swept(files, key, start, stop)
+    assert (sweep.lives(0), sweep.notices) == (pytest.approx(years), [])
+
+
+def test_a_sweep_that_cannot_change_a_life_says_so(files):
+    assert swept(files, "sand.diameter", "100 um", "200 um").notices[0].code == "sweep_without_effect"
+    with pytest.raises(InputError, match=r"sand\.rate: is needed, above zero"):
+        swept(files, "sand.rate", "1 g/s", "2 g/s", base=BASE.replace("0.01 kg/s", "0 kg/s"))

@@ -40,7 +40,9 @@ class Draw:
     def write(self, folder):
         """Its tables and case.yaml. Returns the keys."""
         draw, more = random.Random(self.seed), lambda name: self.more.get(name, 1.0)
-        chosen = {name: draw.random() < 0.5 for name in ("given", "history", "readings", "corrosion", "threats", "dated")}
+        chosen = {
+            name: draw.random() < 0.5 for name in ("given", "history", "readings", "corrosion", "threats", "dated")
+        }
         has = {name: picked and name not in self.without for name, picked in chosen.items()}
 
         def text(value, unit):
@@ -57,8 +59,15 @@ class Draw:
         shape = draw.choice(shapes) | {"bore": text(bore, "mm")}
         keys = {
             "geometry": shape,
-            "fluid": {"density": "40 kg/m^3", "viscosity": "0.014 cP", "temperature": draw.choice(["50 degC", "140 degC"])},
-            "flow": {"velocity": text(speed * more("speed"), "m/s"), "pressure": text(pressure * more("pressure"), "bar")},
+            "fluid": {
+                "density": "40 kg/m^3",
+                "viscosity": "0.014 cP",
+                "temperature": draw.choice(["50 degC", "140 degC"]),
+            },
+            "flow": {
+                "velocity": text(speed * more("speed"), "m/s"),
+                "pressure": text(pressure * more("pressure"), "bar"),
+            },
             "sand": {"diameter": "250 um", "rate": text(sand * more("sand"), "kg/day")},
             "wall": {"thickness": text(wall, "mm"), "tolerance": draw.choice([0, 0.125])},
             "life": {
@@ -75,14 +84,14 @@ class Draw:
             extra["wall.regions.bean"] = {"material": "tungsten-carbide", "thickness": text(6, "mm")}
         corrosion, modelled = draw.uniform(0.01, 0.2) * more("corrosion"), draw.random() < 0.5
         if has["corrosion"] and modelled and not has["given"]:
-            extra["screening.corrosion"] = {"co2_pressure": f"{corrosion} bar", "ph": 6.4}
+            extra["screening.corrosion"] = {"co2_pressure": f"{corrosion * more('pressure')} bar", "ph": 6.4}
         elif has["corrosion"]:
             extra["life.corrosion_rate"] = text(corrosion, "mm/year")
         if has["given"]:
             extra["life.peak_rate"] = text(rate * more("sand") * more("speed") ** 2.6, "mm/year")
         if has["history"] or has["readings"] or has["dated"]:
             extra |= {"life.start": "2020-01-01", "life.as_of": str(after(draw.uniform(6, 9)).date())}
-        steps = [(year, speed * draw.uniform(0.5, 1.3), sand * draw.choice([0, 0.3, 1, 2])) for year in range(5)]
+        steps = [(year, speed * draw.uniform(0.5, 1.3), sand * draw.choice([0, 0.3, 1, 2])) for year in range(7)]
         if has["history"]:
             rows = [f"{after(year)},{text(v, 'm/s')},{text(s, 'kg/day')}" for year, v, s in steps]
             (folder / "history.csv").write_text("\n".join(["date,velocity,sand", *rows]))

@@ -1,5 +1,8 @@
 """Burst formulas against published values. They hold in any consistent units, so most are checked in the source's."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -98,3 +101,14 @@ def test_roots_of_smooth_jumping_and_rootless_functions():
     jumps = np.array([0.2, 0.5, 1.7])
     assert falling_root(lambda x: 5 - x - 30 * (x > jumps), 2.0) == pytest.approx(jumps, abs=1e-7)
     assert falling_root(lambda x: 5 - x - 30 * (x > 0.7), 2.0) == pytest.approx(0.7, abs=1e-7)
+
+
+def test_the_script_behind_the_table_of_burst_tests(tmp_path, monkeypatch, capsys):
+    """Invented tests that burst at 0.9 and 1.3 times pipenostics' DNV pressure; a doubtful third is left out."""
+    header = "outer_diameter_mm,wall_thickness_mm,yield_strength_MPa,tensile_strength_MPa,defect_depth_mm,"
+    header += "defect_length_mm,burst_pressure_MPa,defect_kind_code,quality_code"
+    rows = [f"219,14.5,400,455.1,9,200,{34.0118 * ratio},1,{doubt}" for ratio, doubt in ((0.9, 0), (1.3, 1), (9, 2))]
+    (tmp_path / "tests.csv").write_text("\n".join([header, *rows]))
+    monkeypatch.setattr("sys.argv", ["burst_tests.py", str(tmp_path / "tests.csv")])
+    runpy.run_path(str(Path(__file__).parents[2] / "scripts/burst_tests.py"), run_name="__main__")
+    assert "| `dnv-f101` | 1.10 | 0.26 | 0.90 | 1 |" in capsys.readouterr().out

@@ -9,9 +9,11 @@ from scipy import stats
 
 from erosion_cfd.case.life import UNCERTAIN_KEYS
 from erosion_cfd.constants import YEAR
+from erosion_cfd.integrity.probability import methods
 from erosion_cfd.integrity.probability.distributions import DISTRIBUTIONS, SCORES, lognormal, product, weibull
+from erosion_cfd.integrity.probability.form import DesignPoints, both
 from erosion_cfd.integrity.probability.methods import monte_carlo
-from tests.integrity.cases import COMPUTED, assess_life, assessed, codes, elbow, scar, shipped
+from tests.integrity.cases import COMPUTED, assess_life, assessed, codes, elbow, scar, shipped, with_readings
 
 # One minus the Weibull distribution function at the critical depth over the age, evaluated independently.
 LEE_LEAK = [3.168e-3, 0.07511, 0.1974, 0.4064]
@@ -169,3 +171,48 @@ def test_memory_does_not_grow_with_the_sample_count():
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0]
+
+
+def test_form_is_checked_against_line_sampling():
+    """Two wide inputs whose losses add up curve the limit state, and FORM then misses a part of the failures."""
+    curved = {"life.method": "form", "flow.pressure": None, "life.corrosion_rate": "1 mm/year", "life.ages": "1.2 year"}
+    curved |= {f"uncertainty.life.{key}": scatter("lognormal", 0.8) for key in ("peak_rate", "corrosion_rate")}
+    linear, sampled = (
+        assess_life(elbow(curved | {"life.method": m, "life.samples": 200_000})) for m in ("form", "monte-carlo")
+    )
+    assert sampled.summary["probability"]["leak"][0] > 1.3 * linear.summary["probability"]["leak"][0]
+    assert {"form_inaccurate", "form_not_converged"} & set(codes(linear)) == {"form_inaccurate"}
+    assert linear.summary["target_years"] == sampled.summary["target_years"]
+    assert codes(assess_life(elbow(curved | {"life.corrosion_rate": "0 mm/year"}))) == ["no_pressure"]
+
+
+def test_form_says_when_it_finds_no_design_point(monkeypatch):
+    wandering = methods.design_points
+    monkeypatch.setattr(
+        methods, "design_points", lambda *given: (found := wandering(*given))._replace(converged=~found.converged)
+    )
+    keys = {"life.method": "form", "uncertainty.life.peak_rate": scatter("lognormal", 0.5)}
+    assert "form_not_converged" in codes(assess_life(elbow(keys)))
+
+
+@pytest.mark.parametrize("correlation", [-1, -0.6, 0, 0.3, 0.99, 1])
+def test_two_limit_states_together_against_scipys_bivariate_normal(correlation):
+    betas = np.array([[-2, -0.5, 0, 0, 1, 3], [1, -1, 0, 2, 2, 3.5]])
+    directions = np.array([[1.0], [0.0]]), np.array([[correlation], [math.sqrt(1 - correlation**2)]])
+    found = both(*(DesignPoints(beta, direction, None) for beta, direction in zip(betas, directions, strict=True)))
+    normal = stats.multivariate_normal([0, 0], [[1, correlation], [correlation, 1]], allow_singular=True, seed=0)
+    assert found == pytest.approx(normal.cdf(-betas.T), abs=2e-5)
+
+
+@pytest.mark.parametrize("varied", ["readings", "life.corrosion_rate", "flow.velocity"])
+def test_the_shortcut_varies_whichever_rate_wears_the_wall(varied, tmp_path):
+    keys = {"life.peak_rate": "0 mm/year", "life.corrosion_rate": "1 mm/year"} if "corrosion" in varied else {}
+    keys |= (
+        {"life.reading_error": "0.5 mm"} if varied == "readings" else {f"uncertainty.{varied}": scatter("gamma", 0.1)}
+    )
+    cases = (
+        with_readings(tmp_path, [(0, 10), (2, 8)], more) if varied == "readings" else elbow(more)
+        for more in (keys | {"life.method": method} for method in ("root-finding", "monte-carlo"))
+    )
+    short, sampled = (list(assess_life(case).summary["percentile_years"].values()) for case in cases)
+    assert short == pytest.approx(sampled, rel=0.02)

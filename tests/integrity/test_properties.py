@@ -9,7 +9,7 @@ import pytest
 
 import erosion_cfd
 from erosion_cfd.case.load import read_keys
-from erosion_cfd.constants import MM_PER_YEAR, YEAR
+from erosion_cfd.constants import YEAR
 from erosion_cfd.fleet.base import Base
 from erosion_cfd.fleet.plant import Plant
 from erosion_cfd.fleet.sweep import run_sweep, single
@@ -46,7 +46,7 @@ def test_units_and_spellings_change_nothing(seed, tmp_path):
     keys = Draw(seed).write(tmp_path)
     spelt = {"life.code": f"ASME {keys['life']['code'].upper()}", "life.model": keys["life"]["model"].upper()}
     other, other_risk = figures(Draw(seed, units=FIELD).case(tmp_path, spelt | {"wall.material": "Carbon Steel"}))
-    assert (*other, other_risk) == pytest.approx((*plain, risk), rel=1e-5)
+    assert [*other, other_risk] == [pytest.approx(x, rel=1e-5) if isinstance(x, float) else x for x in (*plain, risk)]
 
 
 @pytest.mark.parametrize("to_retirement", [True, False])
@@ -91,7 +91,9 @@ def test_all_commands_agree(seed, tmp_path):
         assert Outlook.read(summary["life"]) == row.outlook
         assert summary["life"] == summaries[0]["life"]
         assert summary.get("risk", {}).get("rate_over_target") == (row.risk and row.risk.rate_over_target)
-        assert {w["code"] for w in summary["warnings"]} - {"compressible"} == dict(row.warnings).keys() - {"compressible"}
+        assert {w["code"] for w in summary["warnings"]} - {"compressible"} == dict(row.warnings).keys() - {
+            "compressible"
+        }
     plant.write(tmp_path)
     with (tmp_path / "results/ranking.csv").open(encoding="utf-8-sig") as file:
         (shown,) = csv.DictReader(file)
@@ -102,20 +104,21 @@ def test_all_commands_agree(seed, tmp_path):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_wall_and_its_rate_never_flatter_the_readings(seed, tmp_path):
-    Draw(seed).write(tmp_path)
-    rows = (tmp_path / "readings.csv").read_text().split("\n")[1:] if (tmp_path / "readings.csv").exists() else None
     found = assessed(Draw(seed).case(tmp_path))
     assert found.retiring.retirement <= found.ending.failure
     assert found.next_inspection <= max(found.retiring.retirement, found.records.end)
-    if rows:
+    if found.case.life.readings:
+        rows = (tmp_path / "readings.csv").read_text().split("\n")
         assert found.thinnest_wall(found.records.now) <= float(rows[-1].split(",")[1].split()[0]) / 1000 * (1 + 1e-9)
         fastest = max(span.rate for span in found.location.trend.spans.values())
-        assert found.peak_rate / MM_PER_YEAR >= fastest / MM_PER_YEAR - 1e-9
+        assert found.peak_rate >= fastest * (1 - 1e-9)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_line_sampling_agrees_with_plain_sampling(seed, tmp_path):
-    found = assessed(Draw(seed).case(tmp_path, {"uncertainty.life.burst_factor": {"distribution": "lognormal", "cov": 0.2}}))
+    found = assessed(
+        Draw(seed).case(tmp_path, {"uncertainty.life.burst_factor": {"distribution": "lognormal", "cov": 0.2}})
+    )
     wall, life, samples = found.uncertain_wall, found.ending.failure, 40_000
     ages = np.array([0.6, 0.9, 1.2]) * (life if 0 < life < math.inf else 20 * YEAR)
     for age, sampled in zip(ages, monte_carlo(wall, ages, samples, seed).either, strict=True):

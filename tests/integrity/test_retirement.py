@@ -68,7 +68,7 @@ def test_even_corrosion_retires_a_bend_at_its_intrados():
 
 
 def test_a_wall_that_bursts_above_its_limit_retires_then():
-    life = checked({"life.burst_factor": 0.3}).summary
+    life = checked({"life.burst_factor": 0.3, "life.mean_to_peak": 1}).summary
     assert 0 < life["retirement_years"] == life["burst_years"] < life["minimum_wall_years"]
     assert life["retirement_basis"] == "burst"
     assert 1000 * life["retirement_thickness_m"] == pytest.approx(8.56 - life["burst_years"] / 10)

@@ -13,7 +13,7 @@ from scipy import stats
 from erosion_cfd.integrity.threats.risk import target_rate
 from erosion_cfd.integrity.threats.subsidence import largest_moment, void_moments
 from erosion_cfd.problems import InputError
-from tests.integrity.cases import assess_life, elbow
+from tests.integrity.cases import COMPUTED, assess_life, codes, elbow, scar, with_readings
 
 # Outside diameter, wall, SMYS, SMTS, MAOP, people per hectare, digs, and the chance that a dig is deep enough.
 PIPES = {
@@ -204,3 +204,110 @@ def test_subsidence_acts_on_the_wall_as_it_thins():
     )
     assert risks[0]["subsidence"]["probability"] < 1e-6 < 1 == risks[-1]["subsidence"]["probability"]
     assert json.loads(json.dumps(risks, allow_nan=False)) == risks
+
+
+def wall_loss(keys, scars=None):
+    return assess_life(elbow({"flow.pressure": None, "threats.age": "8 year"} | keys), scars).risk["per_component_year"]
+
+
+def lognormal_life(years, *covs):
+    variance = sum(math.log1p(cov**2) for cov in covs)
+    return stats.lognorm(math.sqrt(variance), scale=years * math.exp(variance / 2))
+
+
+def hazard(life, age):
+    return life.logsf(age - 1) - life.logsf(age)
+
+
+@pytest.mark.parametrize(
+    ("keys", "covs"),
+    [
+        ({}, [0.5]),
+        ({"life.peak_rate": "0.4 mm/year", "life.corrosion_rate": "0.6 mm/year"}, [0.5]),
+        ({"uncertainty.sand.rate": {"distribution": "lognormal", "cov": 0.05}}, [0.5, 0.05]),
+        ({"uncertainty.life.peak_rate": {"distribution": "lognormal", "cov": 0.2}}, [0.2]),
+        ({"life.model_uncertainty": 0.3}, [0.3]),
+    ],
+)
+def test_the_hazard_has_all_the_scatter_of_the_life(keys, covs):
+    """Exact for lognormal factors on 10 mm at 1 mm/year."""
+    assert wall_loss(keys)["wall_loss"] == pytest.approx(hazard(lognormal_life(10, *covs), 8))
+
+
+@pytest.mark.parametrize("age", [2, 8, 40])
+def test_line_sampling_is_exact_for_a_ratio_of_lognormals_far_into_both_tails(age):
+    wall, rate = math.log(1.01), math.log(1.25)
+    life = stats.lognorm(math.sqrt(wall + rate), scale=10 * math.exp((rate - wall) / 2))
+    keys = {"threats.age": f"{age} year", "uncertainty.wall.thickness": {"distribution": "lognormal", "cov": 0.1}}
+    assert wall_loss(keys)["wall_loss"] == pytest.approx(hazard(life, age), rel=1e-3)
+    assert assess_life(elbow(keys | {"flow.pressure": None})).summary["target_years"] == pytest.approx(
+        life.ppf(1e-3), rel=1e-4
+    )
+
+
+def test_a_narrow_scatter_of_the_rate_is_named_and_leaves_the_corrosion_its_own():
+    keys = {"threats": {}, "uncertainty.life.peak_rate": {"distribution": "lognormal", "cov": 0.2}}
+    result = assess_life(elbow(keys | {"life.corrosion_rate": "0.1 mm/year"}))
+    assert result.summary["uncertain_inputs"] == {"life.peak_rate": 0.2, "corrosion model": 0.5}
+    assert "scatter_narrowed" in codes(result)
+    assert "scatter_narrowed" not in codes(assess_life(elbow(keys | {"life.model_uncertainty": 0.2})))
+
+
+def test_with_nothing_uncertain_the_risk_is_a_step():
+    rates = [wall_loss({"life.model_uncertainty": 0, "threats.age": f"{age} year"})["wall_loss"] for age in (9.9, 10.1)]
+    assert rates == [0, 1e6]
+
+
+def test_walls_that_cannot_hold_the_pressure_as_built_stay_in_the_risk():
+    """Half burst at once, and nothing wears: ln 2 over the eight years."""
+    straight = {"geometry": {"kind": "pipe", "bore": "100 mm", "length": "1 m"}, "life.model": "kiefner"}
+    keys = {
+        "flow.pressure": f"{2.3 * 360 / 12} MPa",
+        "uncertainty.flow.pressure": {"distribution": "normal", "cov": 0.1},
+    }
+    assert wall_loss(straight | keys | {"life.peak_rate": "0 mm/year"})["wall_loss"] == pytest.approx(
+        math.log(2) / 8, rel=1e-4
+    )
+
+
+@pytest.mark.parametrize(("at", "in_time"), [(3, 1), (4, 1), (7.75, 0.25), (8, 0)])
+def test_an_inspection_helps_as_far_as_the_scar_is_deep_and_the_part_still_whole(at, in_time):
+    """A scar that leaks at 8 years was at/8 through the wall then."""
+    found = 0.9 * stats.norm.cdf((at / 8 - 0.4) / 0.078) * lognormal_life(10, 0.5).sf(at) * in_time
+    inspected = wall_loss({"threats.inspection.ages": f"{at} year"})["wall_loss"]
+    assert inspected == pytest.approx(wall_loss({})["wall_loss"] * (1 - found))
+
+
+def test_an_inspection_finds_existing_wear_and_cannot_undo_a_later_reading(tmp_path):
+    worn = {"life.existing_wear": "4 mm", "life.peak_rate": "0.6 mm/year"}
+    found = 0.9 * stats.norm.cdf(0.6 / 8 / 0.078) * lognormal_life(10, 0.5).sf(1)
+    assert wall_loss(worn | {"threats.inspection.ages": "1 year"})["wall_loss"] == pytest.approx(
+        wall_loss(worn)["wall_loss"] * (1 - found)
+    )
+    plain, inspected = (
+        assess_life(with_readings(tmp_path, [(0, 10), (6, 4)], {"threats.age": "10 year"} | more)).risk
+        for more in ({}, {"threats.inspection.ages": "5 year"})
+    )
+    assert plain == inspected
+
+
+def test_the_year_that_is_assessed_lies_after_the_last_reading(tmp_path):
+    ages = [
+        assess_life(with_readings(tmp_path, [(0, 10), (4, 8)], {"threats.age": f"{age} year"})).risk["age_years"]
+        for age in (2, 4.5, 7)
+    ]
+    assert ages == pytest.approx([5, 5, 7])
+
+
+def test_trim_has_a_rate_of_its_own_in_the_total():
+    choke = {"geometry": {"kind": "choke", "bore": "100 mm", "bean_bore": "40 mm", "bean_length": "50 mm"}}
+    rates = wall_loss(COMPUTED | choke, [scar(0.5, "body"), scar(1.0, "bean", "bean")])
+    expected = [hazard(lognormal_life(years, 0.5, 0.03), 8) for years in (20, 10)]
+    assert [rates["wall_loss"], rates["trim"]] == pytest.approx(expected)
+    assert "trim" not in wall_loss({})
+
+
+def test_a_line_too_small_for_the_target_says_so():
+    small = assess_life(line(10, 1, 241, 414, 0.1, {}))
+    assert (small.risk["target_per_km_year"], "target_out_of_range" in codes(small)) == (1, True)
+    assert "target_out_of_range" not in codes(assess_life(line(100, 5, 241, 414, 1, {})))

@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import erosion_cfd
 from erosion_cfd.case.load import validate_case, with_overrides
 from erosion_cfd.constants import YEAR
 from erosion_cfd.mesh.generate import make_mesh
-from erosion_cfd.mesh.settings import mesh_settings
+from erosion_cfd.mesh.settings import EXAMPLES, mesh_settings
 from erosion_cfd.output.screening_section import screening_section
 from erosion_cfd.output.screening_table import screening_rows
 from erosion_cfd.output.summary import strict
@@ -151,3 +152,44 @@ def test_the_shear_spike_of_a_uniform_inlet_does_not_corrode():
     shear = pipe_shear(duty_of(case)) * np.where(at_inlet | on_bend, 3.0, 1.0)
     rate = corrosion_map(case, shear, grid)
     assert rate[at_inlet].max() == rate.min() < rate[on_bend].min()
+
+
+def test_the_table_reads_the_one_assessment():
+    """2 mm of wear and 0.1 mm/year of corrosion come on top of each model's rate."""
+    worn = {"life.existing_wear": "2 mm", "life.corrosion_rate": "0.1 mm/year"}
+    summary = erosion_cfd.screen(case_of(worn))
+    for entry in (summary["screening"][name] for name in ("dnv", "salama")):
+        assert entry["years"] == pytest.approx(3 / (entry["mm_per_year"] + 0.1))
+        assert entry["allowed_sand_kg_per_s"] == pytest.approx(1e-4 * 0.05 / entry["mm_per_year"])
+    assert (summary["life"]["basis"], summary["life"]["leak_years"]) == ("dnv", summary["screening"]["dnv"]["years"])
+    corroding = erosion_cfd.screen(case_of(SWEET))
+    assert corroding["life"]["leak_years"] == corroding["screening"]["erosion-corrosion"]["years"]
+    assert corroding["life"]["corrosion_mm_per_year"] == corroding["screening"]["norsok"]["mm_per_year"]
+
+
+def test_screening_needs_no_wall_and_says_why_a_wall_gets_no_life():
+    bare, ceramic = (erosion_cfd.screen(case_of(keys)) for keys in ({"wall": None}, {"wall.material": "zirconia"}))
+    assert ("life" in bare, bare["screening"]["dnv"]["years"], bare["warnings"]) == (False, None, [])
+    assert ("life" in ceramic, ceramic["warnings"][0]["code"]) == (False, "life_not_assessed")
+    assert ceramic["screening"]["dnv"]["years"] == pytest.approx(5 / ceramic["screening"]["dnv"]["mm_per_year"])
+
+
+def test_corrosion_is_screened_in_the_throat_whatever_the_trim_is_made_of():
+    """Against a pipe of the bean's bore at the bean's speed."""
+    bean = shape("choke", bean_bore="25 mm", bean_length="50 mm") | {"wall.regions.bean.material": "zirconia"}
+    pipe = {"geometry": {"kind": "pipe", "bore": "25 mm", "length": "1 m"}, "flow.velocity": "20 m/s"}
+    widening = pipe | {"geometry": {"kind": "reducer", "bore": "25 mm", "outlet_bore": "50 mm", "angle": "10 deg"}}
+    rates = [screen(case_of(SWEET | keys))[0]["norsok"]["mm_per_year"] for keys in (bean, pipe, widening)]
+    assert rates == pytest.approx([rates[1]] * 3)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "code"),
+    [
+        (SWEET | {"sand": None}, "no_sand"),
+        (SWEET | {"screening.corrosion.ph": 7}, "corrosion_out_of_range"),
+        ({"geometry": {"kind": "mesh", "file": str(EXAMPLES / "elbow.msh")}}, "no_closed_form"),
+    ],
+)
+def test_what_no_formula_covers_is_named(overrides, code):
+    assert code in dict(screen(case_of(overrides))[1])
