@@ -87,7 +87,11 @@ def _other_shape(keys: Keys, overrides: Keys) -> list[str]:
         return []
     sized = new_kind not in SHAPES or "bore" in SHAPES[new_kind].model_fields
     dropped = [f"geometry.{key}" for key in geometry if key not in _ANY_SHAPE and not (sized and key == "bore")]
-    return dropped if {kind, new_kind} <= {"elbow", "pipe", "route"} else [*dropped, "life.diameter"]
+    return (
+        dropped
+        if all(name in SHAPES and SHAPES[name].is_pipe for name in (kind, new_kind))
+        else [*dropped, "life.diameter"]
+    )
 
 
 def _other_wall(keys: Keys, overrides: Keys) -> list[str]:

@@ -212,3 +212,9 @@ def test_a_running_total_is_not_taken_for_each_sieves_share(tmp_path):
     (tmp_path / "s.csv").write_text("Size (mm),Retained (%)\n0.5,0\n0.25,40\n0.125,90\nPan,100\n")
     with pytest.raises(InputError, match="cumulative retained"):
         read_sieves(tmp_path / "s.csv")
+
+
+def test_a_last_row_of_totals_is_left_out_and_named(tmp_path):
+    (tmp_path / "table.csv").write_text("name,mass\na,1\nb,2\nTotal,3\n")
+    table = read_table(tmp_path / "table.csv")
+    assert (len(table.rows), [notice.code for notice in table.notices]) == (2, ["table_rows_skipped"])

@@ -133,3 +133,11 @@ def test_one_more_uncertainty_removes_none(seed, tmp_path):
 
     for key in ("sand.rate", "flow.velocity", "life.corrosion_rate", "wall.thickness"):
         assert scatter({f"uncertainty.{key}": {"distribution": "normal", "cov": 0.01}}) == scatter({}) | {key}
+
+
+@pytest.mark.parametrize(("seed", "more"), [(19, "sand"), (61, "speed"), (217, "loss"), (258, "speed")])
+def test_line_sampling_holds_where_a_step_towards_the_burst_takes_the_whole_wall(seed, more, tmp_path):
+    found = assessed(Draw(seed, {more: 1.3}).case(tmp_path))
+    wall, ages = found.uncertain_wall, np.array([24.0, 25.0]) * YEAR
+    by_lines = np.exp(log_chances(wall, found.ending.failure, ages).failed)
+    assert by_lines == pytest.approx(monte_carlo(wall, ages, 100_000, 1).either, rel=0.05, abs=1e-4)

@@ -27,7 +27,7 @@ class DesignPoints(NamedTuple):
         return ndtr(-self.beta)
 
 
-def design_points(margin: Callable[[Array], Array], inputs: int, states: int, reach: float = FARTHEST) -> DesignPoints:
+def design_points(margin: Callable[[Array], Array], inputs: int, states: int) -> DesignPoints:
     """Hasofer and Lind's iteration. `margin` maps normal scores (inputs, trials, states) to (trials, states)."""
     probes = _STEP * np.eye(inputs, inputs + 1, 1)[:, :, None]
     point, direction, beta = np.zeros((inputs, states)), np.zeros((inputs, states)), None
@@ -42,14 +42,14 @@ def design_points(margin: Callable[[Array], Array], inputs: int, states: int, re
         direction = np.where(sloping, -slope / steepness, direction)
         beta = np.where(sloping, (direction * point).sum(axis=0) + values[0] / steepness, beta)
         # A flat margin, as that of a wall which fails on day one, is left by going back towards the median.
-        move = np.where(sloping, direction * beta.clip(-reach, reach), 0.8 * point) - point
+        move = np.where(sloping, direction * beta.clip(-FARTHEST, FARTHEST), 0.8 * point) - point
         distance = np.sqrt((move * move).sum(axis=0))
         if distance.max() < _TOLERANCE:
             break
         damping = 1.0 if iteration < _PLAIN_STEPS else 0.3
         point = point + move * damping / np.maximum(distance / 3, 1.0)
     assert beta is not None
-    beyond = np.abs(beta) > reach
+    beyond = np.abs(beta) > FARTHEST
     return DesignPoints(np.where(beyond, np.copysign(np.inf, beta), beta), direction, beyond | (distance < 0.05))
 
 

@@ -40,6 +40,7 @@ _FIELDS = {
     "wall.yield_strength": "yield_strength",
     "wall.tensile_strength": "tensile_strength",
 }
+_PROTECTING = ("thickness", "strength", "burst_factor", "bend_radius", "measured wall")
 _READ_OFF = ("thickness", "existing_wear")
 """What a reading measures. Their scatter enters the update, and is not applied again."""
 _WALL_COV = 0.04
@@ -54,6 +55,11 @@ class Input(NamedTuple):
     change: Change
     rates: tuple[str, ...] = ()
     """The rates of wear on which it is a plain factor."""
+
+    @property
+    def harm(self) -> float:
+        """1 if more of it brings a failure nearer, and -1 if less does."""
+        return -1.0 if self.name.endswith(_PROTECTING) else 1.0
 
 
 def _scaling(*fields: str, power: float = 1.0, region: str | None = None) -> Change:
@@ -144,12 +150,13 @@ def measured_inputs(locations: Sequence[Location], prior: Prior) -> list[Input]:
             return site
         assert rate.log_spread
         score = np.log(factor) / rate.log_spread + rate.log_spread / 2
-        by_prior, by_readings = (
-            found.rate * (widest.at_score(score) - widest.at_score(0 * score)),
-            found.rate_error * score,
+        by_prior = found.rate * (widest.at_score(score) - widest.at_score(0 * score))
+        by_readings, drifting = found.rate_error * score, np.hypot(found.rate_error, found.drift) * score
+        error = np.where(score > 0, np.minimum(by_prior, by_readings), np.maximum(by_prior, by_readings))
+        more, loss = (
+            np.maximum(error, np.minimum(by_prior, drifting)),
+            np.maximum(found.loss + error * found.lever, 0.0),
         )
-        more = np.where(score > 0, np.minimum(by_prior, by_readings), np.maximum(by_prior, by_readings))
-        loss = np.maximum(found.loss + more * found.lever, 0.0)
         return site._replace(measured=found._replace(rate=found.rate + more, loss=loss))
 
     return [*inputs, Input("measured rate", rate, faster, (MEASURED,))]

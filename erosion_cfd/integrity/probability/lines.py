@@ -5,6 +5,7 @@ The normal distribution along the line gives that line's probability exactly, so
 """
 
 import math
+from collections.abc import Callable
 from functools import reduce
 from typing import NamedTuple
 
@@ -14,7 +15,6 @@ from scipy.special import log_ndtr, logsumexp, ndtri, softmax
 from erosion_cfd.arrays import Array
 from erosion_cfd.case.life import BURST_MODELS
 from erosion_cfd.integrity.probability.distributions import even_scores
-from erosion_cfd.integrity.probability.form import design_points
 from erosion_cfd.integrity.probability.inputs import UncertainWall
 from erosion_cfd.integrity.roots import falling_root
 from erosion_cfd.integrity.strength.burst import Values
@@ -26,6 +26,8 @@ EITHER = (LEAK, BURST)
 _LINES = 512
 _REACH = 30.0
 """In standard deviations, along each line."""
+_SCAN, _TURNS, _STEP = 40, 6, 1e-4
+"""Points in a scan of a line, turns towards the steepest descent, and the step of its differences."""
 FARTHEST = 1e6
 """Times the plain life. A sample that lasts longer has no wear, and only the floor under its factor ends its life."""
 
@@ -43,19 +45,41 @@ def _margins(wall: UncertainWall, scores: Array, age: Values) -> list[Array]:
     return [leak, burst]
 
 
+def _crossing(margin: Callable[[Array], Array], direction: Array) -> Array:
+    """How far from the origin each of these lines leaves the origin's side, by a coarse scan and a fine one."""
+    side = np.where(margin(0 * direction[:, None])[0] > 0, 1.0, -1.0)
+    near, lines = np.zeros(side.size), np.arange(side.size)
+    for step in (_REACH / _SCAN, _REACH / _SCAN**2):
+        values = side * margin(direction[:, None] * side * (near + step * np.arange(_SCAN + 1)[:, None]))
+        last = np.where((values <= 0).any(axis=0), (values <= 0).argmax(axis=0), _SCAN).clip(1) - 1
+        near = near + step * last
+    before, after = values[last, lines], values[last + 1, lines]
+    return side * (near + step * np.clip(before / np.maximum(before - after, 1e-300), 0.0, 1.0))
+
+
 def _direction(wall: UncertainWall, age: float, events: tuple[int, ...]) -> Array:
-    """Towards FORM's design points, each weighted by how likely its event is."""
-    chosen, count = np.array(events), len(wall.inputs)
+    """Towards each event's likeliest failure, weighted by how likely that is.
+
+    The search stays on the limit state, since the margins say nothing once the wall is gone. No input ever points
+    away from failure, so each line crosses the limit state once.
+    """
+    chosen, harm = np.array(events), np.array([[item.harm] for item in wall.inputs])
+    probes = _STEP * np.eye(harm.size, harm.size + 1, 1)[:, :, None]
 
     def margin(scores: Array) -> Array:
         return np.where(chosen == LEAK, *_margins(wall, scores, age))
 
-    found = design_points(margin, count, chosen.size, _REACH)
-    beta, sloping = found.beta.clip(-_REACH, _REACH), found.direction.any(axis=0)
-    if not sloping.any():
-        return np.full(count, count**-0.5)
-    direction = found.direction[:, sloping] @ softmax(-(beta * np.abs(beta))[sloping] / 2)
-    return direction / np.linalg.norm(direction)
+    direction = _unit(harm * np.array([[item.factor.cov] * chosen.size for item in wall.inputs]))
+    for turn in range(_TURNS if harm.size > 1 else 0):
+        values = margin((direction * _crossing(margin, direction))[:, None] + probes)
+        steepest = _unit(harm * np.maximum(harm * (values[0] - values[1:]), 0.0))
+        direction = _unit(steepest + direction * (1.0 if turn else 0.01))
+    beta = _crossing(margin, direction)
+    return _unit(direction @ softmax(-beta * np.abs(beta) / 2))
+
+
+def _unit(vectors: Array) -> Array:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=0), 1e-300)
 
 
 class LogChances(NamedTuple):

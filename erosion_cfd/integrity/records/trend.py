@@ -127,13 +127,14 @@ def trend_of(site: Site, location: str, ages: Array, walls: Array, birth: float 
         eroding, corroding = mean_paces(site, begin, end)
         if predicted := site.erosion * eroding + site.corrosion * corroding:
             factor, cov = posterior(evidence, predicted * times, prior.rate_cov)
-            spans[UPDATED], paces[UPDATED] = Span(UPDATED, factor * predicted, begin, end), eroding
+            spans[UPDATED] = Span(UPDATED, factor * predicted, begin, end)
         as_erosion.append((erosion * posterior(evidence, erosion * exposures, prior.rate_cov)[0], exposures[-1]))
         most = (site.erosion * (1 + _MOST_PER_ERROR * site.erosion * time / error) for _, time in as_erosion)
         rates = (rate for rate, _ in as_erosion)
         erosion = max(map(min, rates, most)) if prior.predicted else max(rates)
-    fastest = max((span.rate for span in spans.values()), default=0.0)
-    covered = (pace + (fastest - spans[name].rate) / erosion if erosion else pace for name, pace in paces.items())
+    fastest = max((span.rate for name, span in spans.items() if name != UPDATED), default=0.0)
+    measured = ((paces[name], span.rate) for name, span in spans.items() if name != UPDATED)
+    covered = (pace + (fastest - rate) / (erosion or math.inf) for pace, rate in measured)
     # Wear that has sped up may do so by as much again, which is taken as three standard deviations.
     speeding = max(spans[SHORT_TERM].rate - spans[LONG_TERM].rate, 0.0) if spans else 0.0
     rate_error = evidence.fit(times)[1]

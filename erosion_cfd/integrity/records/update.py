@@ -87,7 +87,7 @@ def _updated(site: Site, read: Site, trend: Trend, born: float) -> Site:
         min(rate, corroding * max(*paces, 1.0)),
     )
     loss, rate = even_loss + share * (loss - even_loss), even_rate + share * (rate - even_rate)
-    scale, error = rate / span.rate if span and span.rate else 0.0, math.hypot(trend.rate_error, trend.drift)
+    scale = rate / span.rate if span and span.rate else 0.0
     measured = Measured(
         age=end,
         loss=loss,
@@ -95,8 +95,9 @@ def _updated(site: Site, read: Site, trend: Trend, born: float) -> Site:
         even_loss=even_loss / loss if loss else 0.0,
         even_rate=even_rate / rate if rate else 0.0,
         covered=trend.covered,
-        rate_error=error * scale,
-        lever=trend.lever * trend.rate_error / error,
+        rate_error=trend.rate_error * scale,
+        drift=trend.drift * scale,
+        lever=trend.lever,
     )
     return site._replace(
         thickness=thickness,

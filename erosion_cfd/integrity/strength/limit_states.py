@@ -43,6 +43,8 @@ class Measured(NamedTuple):
     """The erosion, over that at the case's operating point, which `rate` already holds."""
     rate_error: float
     """Standard error, m/s."""
+    drift: float
+    """A further deviation of the rate, upwards only, for wear that has been speeding up."""
     lever: float
     """The time by which an error of the rate is multiplied into an error of `loss`."""
 

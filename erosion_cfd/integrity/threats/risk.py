@@ -23,6 +23,8 @@ from erosion_cfd.integrity.threats.subsidence import INPUTS, first_yield
 from erosion_cfd.problems import Notice
 
 _MOST_PER_YEAR = 1e6
+_RESOLVED = 1e-9
+"""Per year. Line sampling is rough below it, and every target is far above."""
 
 
 class Yielding(NamedTuple):
@@ -104,7 +106,9 @@ def failure_rate(wearing: Wearing, age: float, inspection: Inspection | None = N
     if after == -math.inf:
         return _MOST_PER_YEAR
     hazard = min(max(before - after, abs(after) * YEAR / end), _MOST_PER_YEAR)
-    return hazard * _unrepaired(wearing, inspection, end) if inspection else hazard
+    hazard *= _unrepaired(wearing, inspection, end) if inspection else 1.0
+    sampled = wearing.wall.inputs and not wearing.wall.life_spread
+    return max(hazard, _RESOLVED) if sampled and wearing.life < math.inf else hazard
 
 
 def _yielding(site: Site, ground: Subsidence, wall: float) -> tuple[Yielding, list[Notice]]:
