@@ -40,7 +40,8 @@ def run(inputs: Files, outputs: Files, settings: LifeSettings) -> None:
         announce(verdict(summary["life"]).lower())
     # The report and the wall's map take all that rests on the case from here, so that neither derives it again.
     faces = own.wall_loss and {"years_to_leak": np.minimum(own.years_to_leak, _NEVER), "corrosion": own.corrosion}
-    write_text(outputs["curves"], to_json({**curves, "keys": keys, "faces": faces}, indent=None))
+    if "curves" in outputs:
+        write_text(outputs["curves"], to_json({**curves, "keys": keys, "faces": faces}, indent=None))
     write_text(outputs["summary"], to_json(summary))
 
 

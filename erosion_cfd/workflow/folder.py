@@ -26,16 +26,16 @@ class Folder:
 
     def __init__(self, workflow: Any, plan: Plan, store: Path | None) -> None:
         self.plan, self._workflow, self._store, self._claimed = plan, workflow, store, False
-        self._rules: dict[str, Any] = {}
+        self.rules: dict[str, Any] = {}
         self.loading: dict[str, child.Child] = {}
         """By stage, a process that was started ahead of its job."""
 
     def learn(self, rules: Any) -> None:
         """Take each stage's paths from its rule, which knows a module's prefix."""
-        self._rules = self._rules or {stage: getattr(rules, stage).rule for stage in (*STAGES, "ranking")}
+        self.rules = self.rules or {stage: getattr(rules, stage).rule for stage in (*STAGES, "ranking")}
 
     def files(self, stage: str, case: str, logs: bool = False) -> list[Path]:
-        rule = self._rules[stage]
+        rule = self.rules[stage]
         patterns = [*rule.output, *([*rule.log, rule.benchmark] if logs else [])]
         return [Path(apply_wildcards(pattern, {"case": case})) for pattern in patterns]
 

@@ -105,16 +105,19 @@ class Cases:
 
     def run(self, stage: str, wildcards: Any, inputs: Any, outputs: Any, params: Any, threads: int, log: Any) -> None:
         """Call `run(inputs, outputs, settings)` of erosion_cfd/stages/<stage>.py, in a process of its own."""
-        failure, name = state_of(outputs[0]) / "failure.json", self._task(stage, wildcards).name
+        failure, task = state_of(outputs[0]) / "failure.json", self._task(stage, wildcards)
+        # A rule that is used with changes may give only some of the settings, and its outputs without their names.
+        given = dict(params.items()) | {"settings": task.settings | params.get("settings", {})}
+        named = outputs if outputs.keys() else dict(zip(self.folder.rules[stage].output.keys(), outputs, strict=False))
         stopped = f"the {stage} stage was stopped, perhaps for lack of memory or time. See {log[0]}."
         write_text(failure, json.dumps([1, stopped]))  # which the stage replaces if it lives to know better
-        request = Request(name, _files(inputs), _files(outputs), dict(params.items()), Path(log[0]), failure)
+        request = Request(task.name, _files(inputs), _files(named), given, Path(log[0]), failure)
         loaded = self.folder.loading.pop(stage, None) if threads == 1 else None
         with loaded or child.start("erosion_cfd.stages", stage, str(min(threads, usable_cores()))) as process:
             _retire_stamps(inputs)
             child.send(process, log[0], to_plain(request))
             if process.wait():
-                raise RuntimeError(f"{name}: {json.loads(failure.read_bytes())[1]}")
+                raise RuntimeError(f"{task.name}: {json.loads(failure.read_bytes())[1]}")
         failure.unlink()
         _retire_stamps(inputs)
 

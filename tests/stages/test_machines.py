@@ -75,7 +75,8 @@ def test_no_home_is_needed(command, snakemake, tmp_path):
     (tmp_path / "a.yaml").write_text(WORN)
     env = {name: value for name, value in os.environ.items() if not re.match("XDG_|NUMBA_CACHE|MPLCONFIG", name)}
     env |= {"HOME": str(tmp_path / "a.yaml/home"), "TMPDIR": str(tmp_path)}  # not even root can write beneath a file
-    command("run", "a.yaml", cwd=tmp_path, env=env)
+    (tmp_path / "config.yaml").write_text("dry-run: true\n")  # a profile of the user's, which the command ignores
+    command("run", "a.yaml", cwd=tmp_path, env=env | {"SNAKEMAKE_PROFILE": str(tmp_path)})
     assert leak_years(tmp_path / "results/a") == pytest.approx(4)
     assert "Nothing to be done" in snakemake(tmp_path, "-s", ROOT / "Snakefile", "--config", "cases=a.yaml", env=env)
     code = "from erosion_cfd.files import cache_folder; print(cache_folder())"

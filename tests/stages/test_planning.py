@@ -19,7 +19,8 @@ from erosion_cfd.case.text import parse_yaml
 from erosion_cfd.case.units import Quantity
 from erosion_cfd.files import folder_name
 from erosion_cfd.records import from_plain, to_plain
-from erosion_cfd.stages import CFD, STAGES
+from erosion_cfd.stages import CFD, STAGES, Files, life, settings_from
+from erosion_cfd.stages.settings import LifeSettings
 from erosion_cfd.workflow import Plan, resources
 from erosion_cfd.workflow.planning import add, plan_files, plan_rows
 
@@ -121,8 +122,7 @@ def test_a_refused_row_stops_no_other_and_leaves_no_task(asset):
 
 def test_a_mesh_study_adds_two_chains_that_the_life_reads(asset):
     plan = planned(asset({"mesh.study": True, "mesh.refinement": 0.6}))
-    life = plan["life"]["a"]
-    assert {solves["erosion"] for solves in life.solves} == set(plan["erosion"])
+    assert {solves["erosion"] for solves in plan["life"]["a"].solves} == set(plan["erosion"])
     assert len({task.cells for task in plan["erosion"].values()}) == 3
 
 
@@ -133,6 +133,22 @@ def test_two_cases_with_one_stem_are_refused(small_elbow, tmp_path):
     plan_files([paths[0], paths[0]])
     with pytest.raises(InputError, match=r"a\.yml: would write to results/a, as .*a\.yaml does"):
         plan_files(paths)
+
+
+def test_a_rules_own_params_are_refused_if_unknown_or_if_the_solve_would_not_fit_them(asset):
+    settings = planned(asset())["life"]["a"].settings
+    with pytest.raises(InputError, match=r"'thickness' is not a setting.*overrides"):
+        settings_from(LifeSettings, {"settings": settings, "thickness": 0.01})
+    faster = settings_from(LifeSettings, {"settings": settings, "overrides": ["flow.velocity=30 m/s"]})
+    with pytest.raises(InputError, match="would change the CFD"):
+        life.run(Files({}), Files({}), faster)
+
+
+def test_a_life_speaks_of_the_day_that_was_planned(asset, tmp_path):
+    settings = planned(asset({"life.peak_rate": "1 mm/year", "life.start": "2020-01-01"}))["life"]["a"].settings
+    earlier = settings_from(LifeSettings, {"settings": settings, "assessed_on": "2022-03-04"})
+    life.run(Files({}), Files({"summary": [tmp_path / "summary.json"]}), earlier)
+    assert json.loads((tmp_path / "summary.json").read_text())["life"]["assessed_date"] == "2022-03-04"
 
 
 def test_requests_grow_with_the_mesh():

@@ -12,6 +12,9 @@ import numpy as np
 import pytest
 import pyvista
 
+from erosion_cfd import store
+from erosion_cfd.flow.field import FlowField
+
 ROOT = Path(__file__).parents[2]
 NAME = "P-1 <b> 'n' \"q\" {x} $y 엘보"
 FILES = ("flow.h5", "impacts.h5", "flow.vtu", "wall.vtp", "tracks.vtp", "summary.json", "pictures.json", "report.html")
@@ -122,6 +125,17 @@ def test_a_failed_solve_leaves_no_old_result_and_stops_no_other_case(study):
     assert f"{NAME}.yaml: " in done.stderr.splitlines()[-1] and "converge" in done.stderr.splitlines()[-1]
     assert study.times() == {}
     assert (study.out / "results/nam2018-published/report.html").exists()
+
+
+@pytest.mark.validation
+def test_a_case_and_a_registers_row_of_one_name_never_take_each_others_solve(tmp_path, command, small_elbow):
+    (tmp_path / "a.yaml").write_text(small_elbow)
+    (tmp_path / "rows.csv").write_text("name,flow.velocity [m/s]\na,10\n")
+    own, row = ["run", "a.yaml", "--until", "flow"], ["fleet", "rows.csv", "--base", "a.yaml"]
+    for arguments, velocity in ((own, 20), (row, 10), (own, 20)):
+        command(*arguments, cwd=tmp_path)
+        assert store.load(tmp_path / "results/a/flow.h5", FlowField).settings.velocity == velocity
+    assert not (tmp_path / "results/a/report.html").exists()
 
 
 def test_a_fault_in_the_file_loses_nothing(study):

@@ -121,7 +121,7 @@ def test_a_module_works_under_a_prefix_and_a_rule_can_be_used_with_other_params_
 use rule * from erosion as erosion_*
 
 use rule life from erosion as thicker with:
-    output: summary="thick/{{case}}.json", curves="thick/{{case}}.curves"
+    output: "thick/{{case}}.json"
     log: "thick/{{case}}.log"
     benchmark: "thick/{{case}}.tsv"
     params: overrides=["wall.thickness=12 mm"]
