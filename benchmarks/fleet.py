@@ -1,6 +1,7 @@
 """Times `erosion-cfd fleet --screen-only` as a whole process, on registers in which no two rows are alike.
 
-The targets are 10,000 rows in under 30 s, and ten times the rows in at most 12 times the time and the memory.
+The targets are 10,000 rows in no more time than the first release takes, and ten times the rows in at most 12 times the
+time and the memory.
 
 python -m benchmarks.fleet [ROWS]
 """
@@ -14,8 +15,10 @@ import tempfile
 import time
 from pathlib import Path
 
-BASE = Path(__file__).parents[1] / "config/registers/platform.yaml"
-TARGET_SECONDS, TARGET_GROWTH = 30.0, 12.0
+from benchmarks.release import ROOT, environment_of, unpack_release
+
+BASE = ROOT / "config/registers/platform.yaml"
+TARGET_GROWTH = 12.0
 
 
 def write_register(path: Path, rows: int) -> None:
@@ -40,13 +43,15 @@ def write_register(path: Path, rows: int) -> None:
             writer.writerow([f"P-{number}", *(f"{cell:.2f}" if type(cell) is float else cell for cell in cells)])
 
 
-def measure(rows: int) -> tuple[float, float]:
+def measure(rows: int, root: Path = ROOT) -> tuple[float, float]:
     """Seconds, and peak memory in MB."""
     with tempfile.TemporaryDirectory() as folder:
         write_register(Path(folder, "register.csv"), rows)
-        command = [sys.executable, "-m", "erosion_cfd", "fleet", f"{folder}/register.csv", "--base", str(BASE)]
+        command = [sys.executable, "-P", "-m", "erosion_cfd", "fleet", f"{folder}/register.csv", "--base", str(BASE)]
         start = time.perf_counter()
-        process = subprocess.Popen([*command, "--screen-only", "--out", folder], stdout=subprocess.DEVNULL)
+        process = subprocess.Popen(
+            [*command, "--screen-only", "--out", folder], stdout=subprocess.DEVNULL, env=environment_of(root)
+        )
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         if status:
@@ -55,14 +60,21 @@ def measure(rows: int) -> tuple[float, float]:
 
 
 def main(rows: int = 10_000) -> int:
-    measure(6)  # fills the caches of Python and of the units
-    small, large = measure(rows), measure(10 * rows)
+    with tempfile.TemporaryDirectory() as folder:
+        release = unpack_release(Path(folder))
+        for root in (ROOT, release):
+            measure(6, root)  # fills Python's caches
+        small, released = map(min, zip(*((measure(rows), measure(rows, release)) for _ in range(3)), strict=True))
+    large = measure(10 * rows)
     growth = [after / before for before, after in zip(small, large, strict=True)]
     print("| Rows | Seconds | Peak MB |\n|---|---|---|")
     print(f"| {rows:,} | {small[0]:.1f} | {small[1]:.0f} |\n| {10 * rows:,} | {large[0]:.1f} | {large[1]:.0f} |")
     print(f"| Ratio | {growth[0]:.1f} | {growth[1]:.1f} |")
-    met = small[0] < TARGET_SECONDS and max(growth) <= TARGET_GROWTH
-    print(f"\nTargets ({TARGET_SECONDS:g} s, ratios of {TARGET_GROWTH:g}): {'met' if met else 'MISSED'}")
+    print(
+        f"\nThe release takes {released[0]:.1f} s for {rows:,} rows; this takes {small[0] / released[0]:.2f} of that."
+    )
+    met = small[0] <= released[0] and max(growth) <= TARGET_GROWTH
+    print(f"Targets (no slower, ratios of {TARGET_GROWTH:g}): {'met' if met else 'MISSED'}")
     return int(not met)
 
 

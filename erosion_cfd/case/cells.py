@@ -4,12 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import datetime, timedelta
-from functools import lru_cache
 
 from erosion_cfd.case.sheets import Cell
 from erosion_cfd.constants import DAY
 
 _NUMBER = re.compile(r"([-+]?)\s?((?:\d{1,3}(?:[ ']\d{3})+(?!\d)|\d*)[\d.,]*)([eE][-+]?\d+)?\s*(.*)", re.DOTALL)
+_PLAIN_DECIMAL = re.compile(r"[0-9]{1,30}\.(?:[0-9]{1,2}|[0-9]{4,30})")
+"""Most cells of a large table, which can mean only one thing."""
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WITH_MARK = {
     ".": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:,\d{3})+)(?:\.\d*)?"),
@@ -40,7 +41,6 @@ def plain(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
 
 
-@lru_cache(maxsize=4096)
 def _parts(text: str) -> tuple[str, str, str, str] | None:
     """Sign, digits with their marks, exponent, and what follows."""
     match = _NUMBER.fullmatch(plain(text)) if len(text) < 100 else None
@@ -63,12 +63,17 @@ def _marks(digits: str, exponent: str) -> list[str]:
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
-    split = (_parts(cell) for cell in set(cells) if isinstance(cell, str))
-    return {marks[0] for parts in split if parts and len(marks := _marks(parts[1], parts[2])) == 1}
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    split = [_parts(text) for text in texts if not _PLAIN_DECIMAL.fullmatch(text)]
+    return ({"."} if len(split) < len(texts) else set()) | {
+        marks[0] for parts in split if parts and len(marks := _marks(parts[1], parts[2])) == 1
+    }
 
 
 def read_number(text: str, mark: str | None) -> tuple[str, str] | None:
     """Split '1.234,5 kg' into '1234.5' and 'kg'; None if it is no number. `mark` is the table's decimal mark."""
+    if _PLAIN_DECIMAL.fullmatch(text):
+        return text, ""
     parts = _parts(text)
     if parts is None:
         return None

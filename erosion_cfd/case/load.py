@@ -1,6 +1,5 @@
 """From a case file and its overrides to a Case."""
 
-import copy
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -52,10 +51,17 @@ def parse_value(text: str) -> Any:
 
 def with_overrides(keys: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Return a copy of the keys with each dotted key set. None removes a key, and list items count from 0."""
-    keys = copy.deepcopy(keys)
+    keys = _copied(keys)
     for key, value in overrides.items():
-        _assign(keys, _steps(key), copy.deepcopy(value), key)
+        _assign(keys, _steps(key), _copied(value), key)
     return keys
+
+
+def _copied(value: Any) -> Any:
+    """Only mappings and lists can change. `copy.deepcopy` would take a tenth of a register's time."""
+    if isinstance(value, dict):
+        return {key: _copied(item) for key, item in value.items()}
+    return [_copied(item) for item in value] if isinstance(value, list) else value
 
 
 def _steps(key: str) -> list[str]:

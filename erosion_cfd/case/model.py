@@ -1,5 +1,7 @@
 """A whole case."""
 
+from functools import cache
+
 from pydantic import Field
 
 from erosion_cfd.case.flow import Flow
@@ -22,23 +24,23 @@ class Case(Section):
     """The shape of the fluid volume. Its `kind` decides the other keys."""
     fluid: Fluid | None = None
     """Needed for CFD and for screening."""
-    flow: Flow = Field(default_factory=Flow)
+    flow: Flow = Field(default_factory=cache(Flow))
     """The operating point, and the flow solver's settings."""
     sand: Sand | None = None
     """Needed for erosion."""
     wall: Wall = Field(default_factory=Wall)
     """Material and thickness. A life needs the thickness."""
-    mesh: Mesh = Field(default_factory=Mesh)
+    mesh: Mesh = Field(default_factory=cache(Mesh))
     """How fine the mesh is."""
-    tracking: Tracking = Field(default_factory=Tracking)
+    tracking: Tracking = Field(default_factory=cache(Tracking))
     """How the sand is followed through the flow."""
-    erosion: Erosion = Field(default_factory=Erosion)
+    erosion: Erosion = Field(default_factory=cache(Erosion))
     """The impact law."""
-    life: Life = Field(default_factory=Life)
+    life: Life = Field(default_factory=cache(Life))
     """The burst model, the probability method and the service history."""
     uncertainty: Uncertainty = Field(default_factory=dict)
     """The scatter of inputs, by dotted key, such as `wall.thickness: {distribution: normal, cov: 0.01}`."""
-    screening: Screening = Field(default_factory=Screening)
+    screening: Screening = Field(default_factory=cache(Screening))
     """Settings of the closed-form erosion and corrosion models."""
     threats: Threats | None = None
     """Other threats to a buried line, for the risk ranking."""

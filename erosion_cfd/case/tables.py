@@ -75,6 +75,8 @@ class Table:
         if self.delimiter and len(row.cells) > self.columns[-1].position + 1:
             remedy = f"Put quotation marks round any cell that holds '{self.delimiter}'"
             raise InputError(f"{self.source}: row {row.number}: has more cells than the header. {remedy}.")
+        if cell == "":
+            return None
         if cell == UNSAVED_FORMULA:
             remedy = "Open the workbook in a spreadsheet and save it"
             raise InputError(f"{self.where(row, column)}: its formula has no saved value. {remedy}.")
@@ -86,7 +88,7 @@ class Table:
             raise InputError(f"{self.where(row, column)}: holds the error {cell}. Put a value there.")
         number = self.read(row, column, read_number, cell, self._decimal_mark(column))
         if number is None:
-            return cell or None
+            return cell
         digits, unit = number[0], unit_case(number[1]) or column.unit
         return f"{digits} {unit}" if unit else int(digits) if digits.lstrip("+-").isdigit() else float(digits)
 

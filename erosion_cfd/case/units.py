@@ -123,7 +123,11 @@ class Unit:
                 return held
         if not isinstance(value, str | int | float) or isinstance(value, bool):
             raise ValueError(f"needs one number with a unit, such as {self.examples}")
-        text = unicodedata.normalize("NFKC", str(value)).replace("−", "-").strip()
+        return self._from_text(str(value))
+
+    @lru_cache(maxsize=4096)  # noqa: B019 (units are constants)
+    def _from_text(self, value: str) -> float:
+        text = unicodedata.normalize("NFKC", value).replace("−", "-").strip()
         match = _VALUE.fullmatch(text) if len(text) < 100 else None
         if "," in text:
             raise ValueError(f"'{text}' has a comma. Write a decimal point and no thousands separator")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -41,14 +42,20 @@ class Base:
 
 def laid_over(keys: Keys, overrides: Keys) -> Keys:
     """Apply dotted keys, after dropping whatever they contradict."""
-    given = {".".join(key.split(".")[:depth]) for key, value in overrides.items() if value for depth in (2, 3)}
+    dropped = list(_rivals(tuple(key for key, value in overrides.items() if value)))
+    dropped += [*_other_shape(keys, overrides), *_other_wall(keys, overrides), *_other_size(keys, overrides)]
+    return with_overrides(keys, dict.fromkeys(key for key in dropped if key not in overrides) | overrides)
+
+
+@lru_cache(maxsize=256)
+def _rivals(filled: tuple[str, ...]) -> tuple[str, ...]:
+    given = {".".join(key.split(".")[:depth]) for key in filled for depth in (2, 3)}
     dropped: list[str] = []
     for ways in _ALTERNATIVES:
         unused = [way for way in ways if given.isdisjoint(way)]
         if len(unused) < len(ways):
             dropped += [key for way in unused for key in way if _is_rival(key, given)]
-    dropped += [*_other_shape(keys, overrides), *_other_wall(keys, overrides), *_other_size(keys, overrides)]
-    return with_overrides(keys, dict.fromkeys(key for key in dropped if key not in overrides) | overrides)
+    return tuple(dropped)
 
 
 def value_of(written: object, unit: Unit) -> float | None:

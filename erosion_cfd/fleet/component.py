@@ -1,6 +1,8 @@
 """One line of the ranking, first without CFD and then from the workflow."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -64,6 +66,18 @@ class Component:
         return replace(self, status=status, reason=reason, outlook=None, risk=None, case_warnings=tuple(self.critical))
 
 
+@contextmanager
+def _few_collections() -> Iterator[None]:
+    """The rows hold no cycles, and searching them for some would take a tenth of the time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_few_collections()
 def screen_register(
     register: Register, base: Base, with_risk: bool = False, adjust: Callable[[Entry, Case], Case] | None = None
 ) -> list[Component]:

@@ -79,24 +79,24 @@ def write_csv(path: Path, rows: Iterable[Sequence[Any]]) -> None:
         csv.writer(file).writerows(map(cell, row) for row in rows)
 
 
-def write_workbook(path: Path, components: Sequence[Component], note_columns: Sequence[str]) -> None:
+def write_workbook(path: Path, ranking: list[list[Any]], components: Sequence[Component]) -> None:
     """One sheet with the ranking, and one with every warning in full."""
     warnings = [[c.entry.name, *notice, level_of(notice.code)] for c in components for notice in c.warnings]
     options = {"constant_memory": True, "tmpdir": path.parent}
     with atomic(path) as partial, partial.open("wb") as file, Workbook(file, options) as book:
-        _add_sheet(book, "Ranking", ranking_rows(components, note_columns), len(components))
-        _add_sheet(book, "Warnings", iter([["name", "code", "message", "level"], *warnings]), len(warnings))
+        _add_sheet(book, "Ranking", ranking)
+        _add_sheet(book, "Warnings", [["name", "code", "message", "level"], *warnings])
 
 
-def _add_sheet(book: Any, title: str, rows: Iterator[list[Any]], count: int) -> None:
-    sheet, header = book.add_worksheet(title), next(rows)
+def _add_sheet(book: Any, title: str, table: list[list[Any]]) -> None:
+    sheet, (header, *rows) = book.add_worksheet(title), table
     # With the prefix a text stays text when someone edits it, too.
     bold, quoted = book.add_format({"bold": True}), book.add_format({"quote_prefix": True})
     for column, name in enumerate(header):
         sheet.set_column(column, column, _WIDE.get(name, min(max(len(name) + 4, 10), 40)))
         _write_text(sheet, 0, column, name, bold)
     sheet.freeze_panes(1, 0)
-    sheet.autofilter(0, 0, count, len(header) - 1)
+    sheet.autofilter(0, 0, len(rows), len(header) - 1)
     link = header.index("report") if "report" in header else None
     for number, row in enumerate(rows, 1):
         for column, value in enumerate(row):

@@ -71,8 +71,8 @@ class Plant:
 
     def write(self, out: Path) -> None:
         """Write the ranking as a table, a workbook and a page."""
-        notes = self.register.note_columns
-        write_csv(out / FILES["csv"], ranking_rows(self.components, notes))
-        write_workbook(out / FILES["xlsx"], self.components, notes)
+        rows = list(ranking_rows(self.components, self.register.note_columns))
+        write_csv(out / FILES["csv"], rows)
+        write_workbook(out / FILES["xlsx"], rows, self.components)
         good = [component for component in self.components if component.status == OK]
         write_text(out / FILES["html"], render("ranking.html", plant=self, good=good, stem=STEM, never=math.inf))

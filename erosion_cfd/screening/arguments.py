@@ -23,11 +23,11 @@ def refuse(name: str, wrong: Values, rule: str) -> None:
 
 
 def _numbers(name: str, value: Values, may_be_zero: bool) -> Values:
+    if isinstance(value, float) and 0 < value < math.inf:  # a register makes thousands of scalar calls
+        return float(value)
     if value is None or isinstance(value, bool | str):
         if isinstance(value, str):
             raise InputError(f"{name}: must be a number in SI units, not text.")
-        return value
-    if type(value) is float and 0 < value < math.inf:  # a register makes thousands of scalar calls
         return value
     array = np.asarray(value, dtype=float)
     refuse(name, ~np.isfinite(array), "a finite number")

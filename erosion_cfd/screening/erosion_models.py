@@ -114,6 +114,8 @@ def _size_factors(duty: Duty) -> tuple[float, float] | None:
         return None
     flow["grain_density"] = _sand(duty).density
     own = dnv.size_factor(grain=_sand(duty).median_diameter, **flow)
+    if own == 1:
+        return None
     beyond = max(dnv.inertia_term(**flow) - _COLLAPSE, 0.0) / dnv.INERTIA_SLOPE  # ln of the speed over that at collapse
     raised = math.exp(-_FADING * _wall(duty, _fitting(duty).region)["exponent"] * beyond)
     return (own, raised) if own < raised else None

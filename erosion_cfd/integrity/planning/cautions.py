@@ -118,6 +118,14 @@ def out_of_range(fates: Sequence[Fate], model: str) -> list[str]:
     return reasons
 
 
+def _holds_by_any_model(site: Site, age: float, load: float) -> bool:
+    """A pipe as thin as the deepest point would be at half its yield strength. This spares most rows of a register."""
+    wall = wall_at(site, age)
+    return bool(
+        wall > site.diameter / 200 and min(site.yield_strength, site.tensile_strength) * wall / site.diameter > load
+    )
+
+
 def burst_notices(case: Case, fates: Sequence[Fate], by_model: Callable[[str], ModelLife]) -> list[Notice]:
     """`fates` are those of the pressure-bearing sites. Only a model inside its range casts doubt on the chosen one."""
     model, notices, first = case.life.model, [], min(fates, key=lambda fate: fate.burst)
@@ -130,7 +138,8 @@ def burst_notices(case: Case, fates: Sequence[Fate], by_model: Callable[[str], M
         )
         notices.append(Notice("burst_approximate", message))
     early = _AGREEMENT * min(NEVER, *(fate.failure for fate in fates))
-    states = [(state_at(fate.site, early), load_on(fate.site)) for fate in fates if can_burst(fate.site) and early]
+    loads = ((fate.site, load_on(fate.site)) for fate in fates if can_burst(fate.site) and early)
+    states = [(state_at(site, early), load) for site, load in loads if not _holds_by_any_model(site, early, load)]
     rivals = ((name, formula.capacity) for name, formula in BURST_MODELS.items() if name != model)
     sooner = (name for name, capacity in rivals if any(capacity(*state) < load for state, load in states))
     valid = {name: life.ending.failure for name in sooner if not (life := by_model(name)).out_of_range}
