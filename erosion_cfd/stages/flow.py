@@ -13,15 +13,18 @@ from erosion_cfd.sources import source_hash
 from erosion_cfd.stages import Files
 from erosion_cfd.stages.progress import advance, announce
 
-_DROP = HISTORY.index("pressure_drop_pa")
+_MOMENTUM, _DROP = HISTORY.index("momentum"), HISTORY.index("pressure_drop_pa")
 
 
 def run(inputs: Files, outputs: Files, settings: FlowSettings) -> None:
+    momentum: list[float] = []
+
     def progress(iteration: int, row: Array) -> None:
-        residual = max(row[:_DROP])
-        # The residuals fall about geometrically, and the last of the way is the wait for the answers to settle.
-        share = min(math.log(residual) / math.log(settings.tolerance / 10), 0.95) if 0 < residual < 1 else 0.0
-        advance(share, f"iteration {iteration}, residual {residual:.1e}, pressure drop {row[_DROP]:.5g} Pa")
+        # The momentum residual falls about geometrically, and by about the tolerance, which is good enough for a bar.
+        momentum.append(math.log(row[_MOMENTUM]) if 0 < row[_MOMENTUM] < math.inf else 0.0)
+        fallen = max(momentum) - momentum[-1]
+        share = min(fallen / max(-math.log(settings.tolerance), 1.0), 0.95)
+        advance(share, f"iteration {iteration}, residual {max(row[:_DROP]):.1e}, pressure drop {row[_DROP]:.5g} Pa")
 
     grid, result = store.load(inputs["grid"], Grid), outputs["flow"]
     # Named so that another mesh, other settings or other code never resume from it.
