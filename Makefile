@@ -5,7 +5,7 @@ BENCHMARKS := $(basename $(notdir $(shell grep -l '^if __name__' benchmarks/*.py
 # Without its bytecode each job's process takes a second longer to start.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test validate benchmark lint reference lock setup
+.PHONY: run test validate mutants benchmark lint reference lock setup
 
 run: setup  ## run the cases in config/cases/
 	$(BIN)/snakemake --quiet rules host progress
@@ -16,6 +16,10 @@ test: setup  ## the tests that need only Python
 validate: setup  ## comparisons with measurements, other programs, and the lowest versions of the libraries
 	bash scripts/system-packages.sh openfoam openmpi-bin python3-paraview chromium slurm-wlm munge
 	$(BIN)/python -m pytest -m validation
+
+mutants: setup  ## whether the tests notice wrong edits to the life, fleet and screening code
+	$(BIN)/python -m pip install --quiet --constraint requirements.lock -e '.[mutants]'
+	$(BIN)/python scripts/mutants.py
 
 benchmark: setup  ## timings; run it on an idle machine
 	bash scripts/system-packages.sh openfoam openmpi-bin

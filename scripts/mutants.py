@@ -1,4 +1,4 @@
-"""Do the tests notice a wrong edit? Tries a seeded sample of Cosmic Ray's mutants of the life, fleet and screening code.
+"""Do the tests notice a wrong edit? Tries a seeded sample of Cosmic Ray's mutants of three packages.
 
     make mutants
 
