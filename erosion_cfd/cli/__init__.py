@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import signal
 import sys
 from collections.abc import Callable
@@ -139,6 +140,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a run's jobs end with it
+    gc.set_threshold(50_000)  # most of a command is imports, which make many objects and no garbage
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no command has a large matrix, and idle threads spin
     try:
         app(prog_name="erosion-cfd")
     except (InputError, ComputationError, OSError) as error:

@@ -9,6 +9,8 @@ import time
 
 from erosion_cfd import child
 
+_NEEDED = ("snakemake.cli", "snakemake.report.html_reporter", "smart_open", "erosion_cfd.workflow.rules")
+
 
 def _cancel_cluster_jobs() -> None:
     os.kill(os.getpid(), signal.SIGINT)
@@ -16,10 +18,14 @@ def _cancel_cluster_jobs() -> None:
 
 
 is_local = sys.argv[1] == "local"
-if is_local:  # it needs neither the plugins nor pandas, and Snakemake would spend a third of its start on them
+if is_local:  # it needs no plugin, pandas or numpy, which Snakemake would spend half of its start on
     listed = pkgutil.iter_modules
     pkgutil.iter_modules = lambda path=None, prefix="": listed(path or [], prefix)
-    sys.modules["pandas"] = None  # type: ignore[assignment]
-folder, arguments = child.receive("snakemake.cli", "smart_open", orphaned=None if is_local else _cancel_cluster_jobs)
+    sys.modules.update(pandas=None, numpy=None)  # type: ignore[call-overload]
+folder, arguments = child.receive(*_NEEDED, orphaned=None if is_local else _cancel_cluster_jobs)
 os.chdir(folder)
-importlib.import_module("snakemake.cli").main(arguments)
+try:
+    importlib.import_module("snakemake.cli").main(arguments)
+except SystemExit as end:
+    sys.stderr.flush()
+    os._exit(int(bool(end.code)))  # Python would wait a second for a timer that Snakemake's scheduler leaves running
