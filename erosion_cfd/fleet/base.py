@@ -1,5 +1,6 @@
 """The base case, and how a row's cells are laid over it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -8,6 +9,7 @@ from typing import Any
 
 from erosion_cfd.case.geometry import SHAPES
 from erosion_cfd.case.load import with_overrides
+from erosion_cfd.case.materials import MATERIALS
 from erosion_cfd.case.units import LENGTH, STRESS, Unit
 from erosion_cfd.case.wall import MATERIAL_KEYS, spelt_material
 from erosion_cfd.problems import Notice
@@ -118,8 +120,16 @@ def _other_wall(keys: Keys, overrides: Keys) -> list[str]:
         changed = "wall.density" in dropped or "material" in _section(regions, "body")
         dropped += [f"wall.regions.{name}.{key}" for name in own for key in ("material", *MATERIAL_KEYS) if changed]
     if any(_changes(keys, overrides, f"wall.{key}", STRESS) for key in _STRENGTHS):
-        dropped.append("life.allowable_stress")
+        dropped += ["life.allowable_stress", *_too_strong(_section(keys, "wall"), overrides)]
     return dropped + [f"wall.regions.body.{key}" for key in _section(regions, "body") if f"wall.{key}" in overrides]
+
+
+def _too_strong(wall: Keys, overrides: Keys) -> list[str]:
+    """A row that lowers one strength is of a weaker grade, whose other strength is its material's at most."""
+    material = MATERIALS.get(spelt_material(str(wall.get("material", "carbon-steel"))))
+    base = {key: value_of(wall.get(key), STRESS) or 0.0 for key in _STRENGTHS}
+    weaker = any((value_of(overrides.get(f"wall.{key}"), STRESS) or math.inf) < base[key] for key in _STRENGTHS)
+    return [f"wall.{key}" for key in _STRENGTHS if weaker and (getattr(material, key, None) or math.inf) < base[key]]
 
 
 def _other_size(keys: Keys, overrides: Keys) -> list[str]:

@@ -1,7 +1,7 @@
 """One line of the ranking, first without CFD and then from the workflow."""
 
 import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from erosion_cfd.fleet.register import Entry, Register
 from erosion_cfd.fleet.system import ABSURD, Resolved, resolve
 from erosion_cfd.integrity.assessment import assess
 from erosion_cfd.integrity.prediction import NoFormulaError, without_cfd
+from erosion_cfd.integrity.service import with_new_duty
 from erosion_cfd.output.levels import CRITICAL, gravest_first, level_of
 from erosion_cfd.output.outlook import Outlook
 from erosion_cfd.problems import InputError, Notice, naming
@@ -79,18 +80,20 @@ def _few_collections() -> Iterator[None]:
 
 @_few_collections()
 def screen_register(
-    register: Register, base: Base, with_risk: bool = False, adjust: Callable[[Entry, Case], Case] | None = None
+    register: Register, base: Base, with_risk: bool = False, references: Mapping[int, Case] | None = None
 ) -> list[Component]:
-    """Every row without CFD, in the register's order. Without `with_risk`, only threats give a risk."""
+    """Every row without CFD, in the register's order. Without `with_risk`, only threats give a risk.
+
+    `references` are, by row, the cases at whose flow and sand a given rate and the readings came about.
+    """
     components = []
     for entry, resolved in resolve(register, base):
         try:
             if isinstance(resolved, InputError):
                 raise resolved
             with naming(register.where(entry)):
-                if adjust:
-                    resolved = resolved._replace(case=adjust(entry, resolved.case))
-                components.append(_screened(entry, resolved, with_risk, register.where(entry)))
+                reference = references.get(entry.row) if references else None
+                components.append(_screened(entry, resolved, with_risk, register.where(entry), reference))
         except InputError as error:
             components.append(Component(entry, INVALID, str(error)))
         except ArithmeticError:
@@ -98,8 +101,9 @@ def screen_register(
     return sorted(components, key=lambda component: component.entry.row)
 
 
-def _screened(entry: Entry, resolved: Resolved, with_risk: bool, where: str) -> Component:
-    case, keys, notices = resolved.case, resolved.keys, resolved.notices
+def _screened(entry: Entry, resolved: Resolved, with_risk: bool, where: str, reference: Case | None) -> Component:
+    keys, notices = resolved.keys, resolved.notices
+    case, records = with_new_duty(resolved.case, reference) if reference else (resolved.case, None)
     if with_risk and case.threats is None:
         case, keys = case.model_copy(update={"threats": Threats()}), keys | {"threats": {}}
     runs = case.sand or case.life.peak_rate is not None or case.life.readings
@@ -115,7 +119,7 @@ def _screened(entry: Entry, resolved: Resolved, with_risk: bool, where: str) -> 
         needs_cfd=case.life.peak_rate is None and describes_sand(case),
     )
     try:
-        assessment = assess(case, without_cfd(case))
+        assessment = assess(case, without_cfd(case), records)
     except NoFormulaError as error:
         return replace(row, reason=f"{where}: {error}")
     outlook, risk = Outlook.of(assessment), assessment.risk

@@ -48,6 +48,8 @@ class Inflow(NamedTuple):
     """Dotted."""
     mass_rates: dict[Constituent, float]
     stated_pressure: float | None
+    ph_unsure: bool
+    """Whether carbon dioxide arrives both with and without a pH."""
 
 
 def outflow_of(case: Case, keys: Keys, stream: Stream, pressure_drop: float, inflow: Inflow | None) -> Outflow:
@@ -176,4 +178,4 @@ def inflow_of(
         keys["flow.pressure"] = Quantity(pressure, "Pa")
     if waters := [_scaled(stream.corrosives, absolute) for stream in streams if stream.corrosives]:
         keys["screening.corrosion"] = _corrosives([*waters, *([standing] if standing else [])])
-    return Inflow(keys, rates, stated)
+    return Inflow(keys, rates, stated, len({not water.ph for water in waters if water.co2_pressure}) > 1)

@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from erosion_cfd.case.cells import read_number
-from erosion_cfd.case.model import Case
 from erosion_cfd.case.section import nearest
 from erosion_cfd.case.units import conversion
 from erosion_cfd.fleet.base import Base, Keys
@@ -16,7 +15,6 @@ from erosion_cfd.fleet.component import Component, screen_register
 from erosion_cfd.fleet.junction import SUMMED
 from erosion_cfd.fleet.register import Entry, Register
 from erosion_cfd.fleet.system import Resolved, resolve
-from erosion_cfd.integrity.service import at_operating_point
 from erosion_cfd.problems import InputError, Notice
 
 _MOST_CASES = 1_000_000
@@ -48,8 +46,7 @@ class Sweep:
         if len(set(self.values)) == 1 or any(step != lives[0] for step in lives):
             return []
         message = (
-            f"{self.key} changes no life in this range. A given life.peak_rate follows only the sand rate and the "
-            "velocity, and a rate from readings follows those only where a history shows the duty that caused it."
+            f"{self.key} changes no life in this range. A given or measured rate follows only the sand and the speed."
         )
         return [Notice("sweep_without_effect", message)]
 
@@ -98,15 +95,13 @@ def run_sweep(register: Register, base: Base, key: str, values: list[float], uni
     varied = set(rows) or set(names) - (fed if key in SUMMED else set())
     given = {e.row: found.case for e, found in resolve(register, base) if isinstance(found, Resolved)}
 
-    def scaled(entry: Entry, case: Case) -> Case:
-        """A given rate holds for the row's own flow and sand."""
-        return at_operating_point(case, given[entry.row]) if entry.row in given and key != "life.peak_rate" else case
-
     results = []
     for value in values:
         cell = {key: f"{value!r} {unit}" if unit else value}
         entries = [replace(e, overrides=_with(e.overrides, cell)) if e.name in varied else e for e in register.entries]
-        found = screen_register(replace(register, entries=entries), base, adjust=scaled)
+        found = screen_register(
+            replace(register, entries=entries), base, references=None if key == "life.peak_rate" else given
+        )
         results.append([replace(component, keys=None) for component in found])
     sweep = Sweep(key, list(rows), values, unit, results)
     if not any(component.outlook for components in results for component in components):

@@ -18,8 +18,11 @@ from erosion_cfd.fleet.register import Entry, Register
 from erosion_cfd.fleet.valve import valve_of
 from erosion_cfd.mesh.settings import inlet_bore, wall_regions
 from erosion_cfd.problems import InputError, Notice, naming
+from erosion_cfd.screening.duty import duty_of
+from erosion_cfd.screening.rates import rates_of
 
 ABSURD = "its numbers are too large or too small to compute with. Check the units."
+_NOT_CARRIED = ("history", "corrosion_rate")
 _EXPANSION = 0.1  # the share of its pressure that a gas may lose before its growth matters
 
 
@@ -37,6 +40,7 @@ def resolve(register: Register, base: Base) -> Iterator[tuple[Entry, Resolved | 
     """Each row with its case, or with the reason that it has none; upstream rows come first."""
     by_name = {entry.name: entry for entry in reversed(register.entries) if entry.name}
     inflows: dict[str, list[Outflow | Entry]] = defaultdict(list)
+    upstream: dict[str, dict[str, str]] = defaultdict(dict)
     ordered, looped = _in_flow_order(register.entries, by_name)
     for entry in ordered:
         arriving = inflows.pop(entry.name, []) if by_name.get(entry.name) is entry else []
@@ -48,6 +52,7 @@ def resolve(register: Register, base: Base) -> Iterator[tuple[Entry, Resolved | 
                     raise InputError(entry.fault)
                 inflow = _inflow(entry, base, arriving) if arriving else None
                 result = _resolve(entry, base, inflow, register.where(entry))
+                result = _with_upstream(result, upstream.pop(entry.name, {}), entry, upstream)
                 if entry.feeds:
                     stream = stream_of(result.case, inlet_bore(result.case))
                     own_fluid = any(key.startswith("fluid.") and key != "fluid.temperature" for key in entry.overrides)
@@ -83,6 +88,11 @@ def _resolve(entry: Entry, base: Base, inflow: Inflow | None, source: str) -> Re
     case = validate_case(keys, base.folder, source)
     if case.wall.regions and (own := without_foreign_regions(keys, entry.overrides, wall_regions(case))):
         keys, case = own, validate_case(own, base.folder, source)
+    if inflow and inflow.ph_unsure and "screening.corrosion.ph" not in entry.overrides:
+        blind = with_overrides(keys, {"screening.corrosion.ph": None, "screening.corrosion.model": None})
+        other = validate_case(blind, base.folder, source)
+        if rates_of(duty_of(other)).corrosion > rates_of(duty_of(case)).corrosion:
+            keys, case = blind, other
     valve, notices = valve_of(cells, case), inherited_notices(base.keys, entry.overrides, fed=inflow is not None)
     if valve is None or not (cells or entry.feeds or inflow):
         return Resolved(case, keys, 0.0, notices)
@@ -94,6 +104,16 @@ def _resolve(entry: Entry, base: Base, inflow: Inflow | None, source: str) -> Re
         case = validate_case(keys, base.folder, source)
     drop = valve.loss(case, stream_of(case, bore))
     return Resolved(case, keys, drop, notices + _check_drop(case, drop))
+
+
+def _with_upstream(row: Resolved, found: dict[str, str], entry: Entry, upstream: dict[str, dict[str, str]]) -> Resolved:
+    """Name what a row upstream says of its stream that cannot be passed on. `found` has that row's name by key."""
+    own = {key: entry.name for key in _NOT_CARRIED if getattr(row.case.life, key)}
+    if entry.feeds:
+        upstream[entry.feeds] |= found | own
+    message = "'{}', upstream, has a life.{} that is not carried down. Give this row its own."
+    missing = [Notice("not_carried", message.format(name, key)) for key, name in found.items() if key not in own]
+    return row._replace(notices=(*row.notices, *missing)) if missing else row
 
 
 def _inflow(entry: Entry, base: Base, arriving: list[Outflow | Entry]) -> Inflow:

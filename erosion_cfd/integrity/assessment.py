@@ -28,7 +28,7 @@ from erosion_cfd.integrity.planning.inspection import due_by_code, last_seen
 from erosion_cfd.integrity.planning.lives import BURST, Ending, Fate, at_minimum_wall, ending, fate_of
 from erosion_cfd.integrity.prediction import CFD, GIVEN, READINGS, Prediction, at_rates, without_cfd
 from erosion_cfd.integrity.probability.inputs import UncertainWall
-from erosion_cfd.integrity.probability.lines import log_chances
+from erosion_cfd.integrity.probability.lines import is_likelier
 from erosion_cfd.integrity.probability.reliability import Reliability, assess_reliability, sampling_notices, target_age
 from erosion_cfd.integrity.records.history import case_velocity
 from erosion_cfd.integrity.records.update import Location
@@ -176,10 +176,7 @@ class Assessment:
         due = due_by_code(self.limiting, life.piping_class)
         if life.method != "monte-carlo":
             target = self.reliability.target_age
-        elif wall.inputs and (
-            wall.life_spread
-            or log_chances(wall, failure, np.array([due])).failed[0] > math.log(life.target_probability)
-        ):
+        elif wall.inputs and (wall.life_spread or is_likelier(wall, due, life.target_probability)):
             target = target_age(wall, life, failure)
         else:
             return due
@@ -270,6 +267,7 @@ class Assessment:
         return [
             *alarms.state_notices(self.walls, records, self.next_inspection, self.level_1),
             *alarms.trim_notices(case, self.trim, self.walls, records),
+            *alarms.side_notices(case, self.service.locations, max(self.next_inspection, records.now)),
             *self.prediction.notices,
             *cautions.input_notices(case, self.service.predicted),
             *cautions.burst_notices(case, self.walls, self.by_model),

@@ -19,6 +19,7 @@ from erosion_cfd.integrity.strength.defects import (
     peak_erosion,
 )
 from erosion_cfd.integrity.strength.limit_states import Site
+from erosion_cfd.mesh.settings import wall_regions
 from erosion_cfd.problems import Notice
 from erosion_cfd.screening.duty import duty_of
 from erosion_cfd.screening.erosion_models import UNCORRECTED, chosen_model
@@ -66,8 +67,10 @@ def at_rates(case: Case, basis: str, erosion: float, corrosion: float = 0.0, reg
         for name in dict.fromkeys([region or BODY, *bearing])
     ]
     sites[0] = sites[0]._replace(limiting=True)
-    left_out = ", ".join(f"'{name}'" for name in listed if name != region and name not in bearing)
-    message = f"Without CFD no rate is known for the trim {left_out}, so it gets no life. Use `erosion-cfd run`."
+    trim = (name for name in wall_regions(case) if name != region and not case.wall.region(name).pressure_bearing)
+    left_out = ", ".join(f"'{name}'" for name in trim) if erosion else ""
+    message = f"The trim {left_out} may wear through first, but only CFD gives it a rate."
+    message += " Remove life.peak_rate and run it." if basis == GIVEN else " Use `erosion-cfd run`."
     notices = [Notice("trim_not_assessed", message)] if left_out else []
     return Prediction(basis, sites, lambda _: Response(exponent), exponent, notices)
 

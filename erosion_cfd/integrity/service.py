@@ -16,7 +16,7 @@ from erosion_cfd.integrity.records.clock import (
     erosion_pace,
     history_notices,
 )
-from erosion_cfd.integrity.records.history import History, case_velocity, read_history
+from erosion_cfd.integrity.records.history import History, case_velocity, padded, read_history
 from erosion_cfd.integrity.records.readings import Readings, read_readings
 from erosion_cfd.integrity.records.update import Location, update
 from erosion_cfd.integrity.strength.defects import with_intrados
@@ -128,17 +128,20 @@ def service_of(case: Case, prediction: Prediction, records: Records) -> Service:
     return Service(UncertainWall(sites, case.life.model, inputs), predicted, locations, notices + found)
 
 
-def at_operating_point(case: Case, reference: Case) -> Case:
-    """Scale a `life.peak_rate` that holds for the reference's flow and sand to those of the case."""
-    rate = case.life.peak_rate
+def with_new_duty(case: Case, reference: Case) -> tuple[Case, Records]:
+    """A case whose `life.peak_rate` and readings came about at the reference's flow and sand, and not at its own."""
+    records, rate = read_records(case), case.life.peak_rate
+    sands, speeds = (sand_rate(case), sand_rate(reference)), (case_velocity(case), case_velocity(reference))
+    if sands[0] == sands[1] and speeds[0] == speeds[1]:
+        return case, records
+    if records.readings and records.start and sands[0] and speeds[0] and speeds[1]:
+        past = padded(records.history, records.start, records.readings.last_date, speeds[1], sands[1])
+        records = records._replace(history=past)
     if rate is None:
-        return case
-    for key, now, then, power in (
-        ("sand.rate", sand_rate(case), sand_rate(reference), 1.0),
-        ("flow.velocity", case_velocity(case), case_velocity(reference), exponent_of(case)),
-    ):
+        return case, records
+    for key, (now, then), power in (("sand.rate", sands, 1.0), ("flow.velocity", speeds, exponent_of(case))):
         if now != then:
             if not then or now is None:
                 raise InputError(f"{key}: is needed, above zero, as the one at which life.peak_rate holds. Add it.")
             rate *= (now / then) ** power
-    return case.model_copy(update={"life": case.life.model_copy(update={"peak_rate": rate})})
+    return case.model_copy(update={"life": case.life.model_copy(update={"peak_rate": rate})}), records

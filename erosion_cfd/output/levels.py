@@ -16,7 +16,7 @@ _CRITICAL = (
     "repair_needed",
     "trim_worn_through",
 )
-_NOTES = ("columns_copied", "mesh_as_given", "no_closed_form", "scar_assumed", "scatter_narrowed", "trim_not_assessed")
+_NOTES = ("columns_copied", "mesh_as_given", "no_closed_form", "scar_assumed", "scatter_narrowed")
 LEVEL_BY_CODE = dict.fromkeys(_CRITICAL, CRITICAL) | dict.fromkeys(_NOTES, NOTE)
 
 

@@ -207,3 +207,32 @@ def test_a_sweep_that_cannot_change_a_life_says_so(files):
     assert swept(files, "sand.diameter", "100 um", "200 um").notices[0].code == "sweep_without_effect"
     with pytest.raises(InputError, match=r"sand\.rate: is needed, above zero"):
         swept(files, "sand.rate", "1 g/s", "2 g/s", base=BASE.replace("0.01 kg/s", "0 kg/s"))
+
+
+@pytest.mark.parametrize("more", ["", ", peak_rate: 0.1 mm/year"])
+def test_a_sweep_leaves_the_readings_to_the_duty_that_caused_them(files, tmp_path, more):
+    """1 mm in four years; then three times the sand takes the other 4 mm in 5.33 years, and less gets no credit."""
+    (tmp_path / "ut.csv").write_text("date,thickness\n2020-01-01,5 mm\n2024-01-01,4 mm")
+    life = f"life: {{readings: '{tmp_path / 'ut.csv'}', reading_error: 0.001 mm{more}}}"
+    assert swept(files, "sand.rate", "0.005 kg/s", "0.03 kg/s", life).lives(0) == pytest.approx(
+        [20, 4 + 16 / 3], rel=2e-3
+    )
+
+
+def test_what_cannot_be_carried_downstream_is_named(resolved):
+    rate = {"life.corrosion_rate": "1 mm/year"}
+    rows = [
+        {"name": "well", "feeds": "a"} | rate,
+        {"name": "a", "feeds": "b"},
+        {"name": "b", "feeds": "c"},
+        {"name": "c"} | rate,
+    ]
+    notices = {name: dict(row.notices).get("not_carried", "")[:6] for name, row in resolved(rows).items()}
+    assert notices == {"well": "", "a": "'well'", "b": "'well'", "c": ""}
+
+
+@pytest.mark.parametrize(("ph", "kept"), [(6.5, None), (3.5, 3.5)])
+def test_one_streams_ph_is_used_for_another_without_one_only_if_that_corrodes_faster(resolved, ph, kept):
+    sweet = WELL | {"screening.corrosion.co2_pressure": "1 bar", "fluid.temperature": "60 degC", "flow.rate": "5 kg/s"}
+    rows = [{"name": "a"} | sweet, {"name": "b", "screening.corrosion.ph": ph} | sweet, {"name": "header"}]
+    assert resolved(rows)["header"].case.screening.corrosion.ph == kept

@@ -13,12 +13,14 @@ import pytest
 
 import erosion_cfd
 from erosion_cfd import store
+from erosion_cfd.constants import MM_PER_YEAR
 from erosion_cfd.erosion.settings import erosion_settings
 from erosion_cfd.erosion.wall_loss import assess_wall
 from erosion_cfd.erosion.wear import WallLoss
 from erosion_cfd.flow.field import FlowField
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.particles.impacts import Impacts
+from erosion_cfd.stages.findings import Solve, summarise
 
 STORED = Path(__file__).parent / "format-1"
 SUMMARY = json.loads((STORED / "summary.json").read_text())
@@ -92,3 +94,16 @@ def test_stored_settings_come_back_typed(tmp_path):
 def test_damaged_settings_are_named(tmp_path, settings):
     with pytest.raises(erosion_cfd.InputError, match=r"flow\.h5: is missing or damaged"):
         store.load(with_attributes("flow.h5", {"settings": settings}, tmp_path), FlowField)
+
+
+def test_the_stored_fields_give_a_life_with_the_greatest_erosion_and_corrosion(grid):
+    """The two peak in different places, and each must reach the assessment."""
+    water = ["fluid.temperature=60 degC", "screening.corrosion={co2_pressure: 1 bar, ph: 4}", "life.samples=100"]
+    stored = (
+        store.load(STORED / f"{name}.h5", kind, grid.mesh_hash)
+        for name, kind in (("flow", FlowField), ("wall", WallLoss))
+    )
+    solve = Solve(erosion_cfd.load_case(STORED / "elbow.yaml", water), grid, next(stored), None, next(stored))
+    life = summarise(solve, {}, {}, with_life=True)[0]["life"]
+    assert life["erosion_mm_per_year"] == pytest.approx(SUMMARY["erosion"]["peak_mm_per_year"])
+    assert life["corrosion_mm_per_year"] == pytest.approx(solve.corrosion.max() / MM_PER_YEAR, rel=0.02)

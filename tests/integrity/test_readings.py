@@ -47,7 +47,8 @@ def test_the_worked_example_of_api_570(tmp_path, keys):
         ([(4, 8.0)], 0.5, "long-term"),
         ([(0.2, 9.0), (4.2, 8.0)], 0.25, "long-term"),
         ([(0.3, 9.0), (4, 8.0)], 0.5, "since new"),
-        ([(0.2, 8.7), (4, 8.0)], 0.5, "since new"),
+        ([(0.2, 8.6), (4.2, 7.6)], 0.25, "long-term"),
+        ([(0.2, 8.5), (4, 8.0)], 0.5, "since new"),
         ([(0, 7.0), (4, 6.0)], 0.25, "long-term"),
     ],
 )
@@ -96,7 +97,8 @@ def test_existing_wear_is_part_of_what_is_read(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("erosion", "corrosion", "even"), [(0, 0.01, 0.5), (0.4, 0.1, 0.3), (0.1, 0.2, 0.5), (0.4, 0, 0)]
+    ("erosion", "corrosion", "even"),
+    [(0, 0.01, 0.5), (0.4, 0.1, 0.3), (0.1, 0.2, 0.5), (0.4, 0, 0), (0.0009, 0.01, 0.5), (0.0011, 0.01, 0.03)],
 )
 def test_up_to_three_times_the_predicted_corrosion_counts_as_even_loss(tmp_path, erosion, corrosion, even):
     def rates(erosion, corrosion):
@@ -197,6 +199,9 @@ def test_locations_are_kept_apart(tmp_path, header):
         ("Wall thickness [mm],Minimum thickness [mm]", InputError),
         ("Measured thickness [mm],Minimum thickness [mm]", InputError),
         ("UT 1 [mm],UT 2 [mm]", InputError),
+        ("Avg thickness [mm],Min [mm]", InputError),
+        ("Max [mm],thickness [mm]", "columns_unused"),
+        (",thickness [mm]", "columns_unused"),
     ],
 )
 def test_of_two_thickness_columns_none_is_chosen_in_silence(tmp_path, header, outcome):
@@ -214,15 +219,15 @@ def test_of_two_thickness_columns_none_is_chosen_in_silence(tmp_path, header, ou
     ("walls", "wall", "found"),
     [
         ([10, 7, 10, 9.5], 9.5, ["part_replaced"]),
-        ([10, 8, 7, 10], 7.2, ["readings_rise"]),
+        ([10, 8, 7, 10], 5.5, ["readings_rise"]),
         ([10, 7, 10, 6.5], 6.5, ["readings_rise"]),
-        ([10, 7, 8.6, 8.5], 7.2, ["readings_rise"]),
-        ([10, 9, 10.2, 10], 9.2, ["readings_rise"]),
+        ([10, 7, 8.6, 8.5], 1.0, ["readings_rise"]),
+        ([10, 9, 10.2, 10], 7.0, ["readings_rise"]),
         ([10, 9, 9.4, 9.1], 9.1, []),
     ],
 )
 def test_a_rise_is_a_new_part_only_if_it_is_clear_and_lasts(tmp_path, walls, wall, found):
-    result = assess_life(with_readings(tmp_path, zip((0, 4, 8, 12), walls, strict=True), SLOW))
+    result = assess_life(with_readings(tmp_path, zip((0, 4, 8, 12), walls, strict=True), ALONE))
     assert 1000 * result.summary["thinnest_wall_m"] == pytest.approx(wall)
     assert [code for code in codes(result) if code in ("part_replaced", "readings_rise")] == found
 
@@ -237,7 +242,7 @@ def test_scatter_and_a_short_term_rate_within_the_error_are_named(tmp_path):
     assert "scatter 4.6 times" in dict(rough.notices)["readings_scatter"]
     smooth = assess_life(with_readings(tmp_path, [(0, 10), (1, 9), (2, 8), (3, 7), (4, 6)]))
     assert not {"readings_scatter", "readings_disagree", "wear_accelerating"} & set(codes(smooth))
-    close = assess_life(with_readings(tmp_path, [(0, 10), (4, 9.6), (4.1, 9.5)], SLOW))
+    close = assess_life(with_readings(tmp_path, [(0, 10), (4, 9.6), (4.5, 9.45)], SLOW))
     assert "within the readings' error" in dict(close.notices)["wear_accelerating"]
 
 
@@ -265,3 +270,72 @@ def test_the_readings_speak_for_the_whole_wall_or_for_the_part_that_was_read(tmp
 def test_the_plotted_wall_passes_through_the_readings(tmp_path):
     wall = life_curves(assessed(with_readings(tmp_path, [(0, 10), (4, 9.5), (8, 6)])))["wall"]
     assert np.interp(wall["reading_years"], wall["years"], wall["thickness"]) == pytest.approx([0.01, 0.0095, 0.006])
+
+
+def rate_from(folder, rows, keys=ALONE):
+    return assess_life(with_readings(folder, rows, keys)).summary["peak_mm_per_year"]
+
+
+@pytest.mark.parametrize(
+    ("last", "rate"),
+    [
+        ([(4.01, 9.55)], 0.45 / 4.01),
+        ([(4.01, 9.15)], 0.45 / (3 / 365.25)),
+        ([(4.25, 9.45)], 0.55 / 4.25),
+        ([(4.25, 9.42)], 0.18 / 0.25),
+        ([(4.5, 9.5)], 0.2),
+        ([(6, 7.6), (6.02, 7.6)], 2 / 2.02),
+    ],
+)
+def test_the_short_term_rate_needs_a_span_that_resolves_it(tmp_path, last, rate):
+    """Noise over a few days is no rate, and a second shot does not cancel one."""
+    assert rate_from(tmp_path, [(0, 10), (4, 9.6), *last]) == pytest.approx(rate, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("new", "rate"),
+    [([(8.2, 10), (8.45, 10)], 0.6), ([(8.2, 10), (12.2, 9.8)], 0.15), ([(10, 9), (14, 9)], 1 / 6)],
+)
+def test_a_new_part_wears_as_the_old_one_did_until_its_readings_rule_that_out(tmp_path, new, rate):
+    """The third was at most six years old at its last reading."""
+    assert rate_from(tmp_path, [(0, 10), (4, 8.4), (8, 6), *new]) == pytest.approx(rate, rel=0.01)
+
+
+def test_a_wall_that_may_have_been_heavy_earns_no_credit(tmp_path):
+    keys = {"life.peak_rate": "0.6 mm/year"}
+    assert rate_from(tmp_path, [(1.5, 10.3)], keys) == pytest.approx(0.6, rel=0.05)
+    assert rate_from(tmp_path, [(10, 9.0)], keys) == pytest.approx(0.24, rel=0.1)  # (11.25 - 9) / 10, and the prior
+
+
+def test_a_location_named_intrados_has_that_sides_minimum(tmp_path):
+    def at(name, wall):
+        keys = {"wall.yield_strength": "240 MPa", "wall.tensile_strength": "414 MPa", "life.peak_rate": "0 mm/year"}
+        keys["life.start"] = "1924-01-01"
+        return codes(from_table(tmp_path, f"date,location,thickness\n2024-01-01,{name},{wall} mm", keys))
+
+    # B31.3 asks 4.23 mm of the extrados and 5.59 mm of the intrados. Some 0.4 mm go before the next inspection.
+    assert [
+        {"below_minimum_wall", "side_assumed"} & set(at(*row))
+        for row in (("Intrados 1", 5.5), ("A", 5.5), ("A", 6.1), ("A", 4))
+    ] == [
+        {"below_minimum_wall"},
+        {"side_assumed"},
+        set(),
+        {"below_minimum_wall"},
+    ]
+
+
+@pytest.mark.parametrize(
+    ("code", "raised", "quiet", "keys"),
+    [
+        ("start_unknown", [(4, 8.5)], [(4, 8.6)], {"life.start": None}),
+        ("thin_from_new", [(2, 8), (4, 7.3)], [(2, 8), (4, 6.6)], {}),
+        ("readings_milder", [(0, 10), (8, 6.4)], [(0, 10), (8, 5.6)], {}),
+        ("inputs_disagree", [(0, 8.4)], [(0, 8.2)], {"life.existing_wear": "2 mm"}),
+    ],
+)
+def test_what_the_readings_leave_open_is_named(tmp_path, code, raised, quiet, keys):
+    assert [code in codes(assess_life(with_readings(tmp_path, rows, keys))) for rows in (raised, quiet)] == [
+        True,
+        False,
+    ]

@@ -225,7 +225,8 @@ def test_given_strengths_are_taken_as_hot_ones():
             {"life.start": "2000-01-01", "life.as_of": "2020-02-01"},
             {"life.start": "2000-01-01", "life.as_of": "2019-12-01"},
         ),
-        ("trim_not_assessed", CHOKE | {"wall.regions.bean.material": "zirconia"}, CHOKE),
+        ("trim_not_assessed", CHOKE, CHOKE | {"wall.regions.bean.pressure_bearing": True}),
+        ("inputs_disagree", {"life.diameter": "96 mm"}, {"life.diameter": "97 mm"}),
     ],
 )
 def test_a_warning_is_raised_just_when_it_applies(code, raised, quiet):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from erosion_cfd.constants import YEAR
 from erosion_cfd.integrity.records.response import Response, operating_points
 from erosion_cfd.output.life_curves import life_curves
 from erosion_cfd.output.life_plots import life_figures
@@ -83,6 +84,7 @@ def test_a_gap_takes_the_worse_neighbour_and_is_named(tmp_path):
         ([(0, 10, 10), (1, -3, 10)], HEADER, "row 3, column 'velocity'.*negative"),
         (STEPS, "date,velocity,sand rate [kg/day]", "row 2, column 'velocity'.*no unit"),
         (STEPS, "date,velocity [m/s],solids [kg/day]", "no column 'sand rate'"),
+        (STEPS, "date,gas rate [kg/s],sand [kg/day]", "'velocity' or 'flow rate'"),
         (STEPS[:1], HEADER, "only one date"),
     ],
 )
@@ -154,6 +156,12 @@ def test_a_future_much_milder_than_the_historys_end_is_named(tmp_path, last, nam
     assert ("future_milder" in codes(assess_life(with_history(tmp_path, [(0, 10, 90), (1, 10, 1), *last])))) == named
 
 
+@pytest.mark.parametrize(("sand", "as_of", "end"), [(0, 8.5, 9), (0, 11, 11), (0, 30, 16), (20, 8.5, 16)])
+def test_a_last_row_that_is_milder_is_not_carried_years_ahead(tmp_path, sand, as_of, end):
+    found = assessed(with_history(tmp_path, [(0, 10, 1), (8, 10, sand)], {"life.as_of": after(as_of)}))
+    assert found.records.end / YEAR == pytest.approx(end, abs=0.005)
+
+
 def test_a_repeated_date_and_a_late_beginning_are_named(tmp_path):
     result = assess_life(with_history(tmp_path, [(1, 10, 90), (1, 10, 10), (2, 10, 10)], {"life.start": "2020-01-01"}))
     assert {"history_repeats", "history_gaps"} <= set(codes(result))
@@ -213,7 +221,7 @@ def test_precise_readings_give_their_own_trend_and_the_error_of_its_slope(tmp_pa
     assert life["percentile_years"]["90"] - life["percentile_years"]["10"] == pytest.approx(2.563 * deviation, rel=0.03)
 
 
-@pytest.mark.parametrize("rows", [[(2, 7.2), (4, 4.9)], [(2, 8.7), (4, 7.4)]])
+@pytest.mark.parametrize("rows", [[(2, 7.2), (4, 4.9)], [(0, 10), (2, 8.7), (4, 7.4)]])
 def test_the_update_equals_brute_force_bayes(tmp_path, rows):
     """The lives start from the last reading, with a normal error on the rate, so they follow Bayes less closely."""
     random = np.random.default_rng(0)

@@ -7,8 +7,9 @@ from erosion_cfd.case.model import Case
 from erosion_cfd.constants import DAY, YEAR
 from erosion_cfd.integrity.planning.allowances import erosion_allowed, lifetime_loss
 from erosion_cfd.integrity.planning.lives import Fate
+from erosion_cfd.integrity.records.update import Location
 from erosion_cfd.integrity.service import Records
-from erosion_cfd.integrity.strength.codes import ALLOWANCE, OWN_LIMIT
+from erosion_cfd.integrity.strength.codes import ALLOWANCE, OWN_LIMIT, code_minimum, retirement_limit
 from erosion_cfd.integrity.strength.fitness import Level1, needs_repair
 from erosion_cfd.integrity.strength.limit_states import wall_at
 from erosion_cfd.problems import Notice
@@ -51,6 +52,19 @@ def state_notices(walls: Sequence[Fate], records: Records, due: float, scar: Lev
     return notices
 
 
+def side_notices(case: Case, locations: Sequence[Location], age: float) -> list[Notice]:
+    """A reading does not say on which side of a bend it was taken. `age` is that of the next inspection."""
+    for site in (place.site for place in locations if place.site.pressure_bearing and place.site.bend_radius):
+        inner = code_minimum(case, site._replace(bend_side=-1.0))
+        if retirement_limit(case, site).thickness < wall_at(site, age) < inner:
+            message = (
+                f"The readings are taken to be of the bend's outer side. The intrados needs {1000 * inner:.3g} mm, "
+                "which the wall is below by the next inspection. If it is as thin there, set life.bend_side: intrados."
+            )
+            return [Notice("side_assumed", message)]
+    return []
+
+
 def trim_notices(case: Case, trim: Fate | None, walls: Sequence[Fate], records: Records) -> list[Notice]:
     if trim is None:
         return []
@@ -73,8 +87,9 @@ def design_life_notices(case: Case, fates: Sequence[Fate], records: Records) -> 
     """Where the allowed sand and the needed wall do not exist, or cannot be taken at their word."""
     life, sand = case.life, case.sand.rate if case.sand else 0.0
     if max(records.now, records.end) >= life.design_life:
+        subject = "The part is older than" if records.now >= life.design_life else "The history goes on beyond"
         what = "given" if records.end >= life.design_life else "of use"
-        message = f"The part is older than life.design_life, so no allowed sand rate or velocity is {what}. Raise it."
+        message = f"{subject} life.design_life, so no allowed sand rate or velocity is {what}. Raise it."
         return [Notice("design_life_passed", message)]
     if min(fate.retirement for fate in fates) >= life.design_life:
         return []
@@ -83,10 +98,11 @@ def design_life_notices(case: Case, fates: Sequence[Fate], records: Records) -> 
         return f"{factor * sand * DAY:.3g} kg/day" if sand else f"{100 * factor:.3g} % of the present sand"
 
     allowed, notices = erosion_allowed(case, fates, records.end, to_retirement=True), []
-    if not allowed.factor and 0 < allowed.if_all_erosion < math.inf:
-        message = (
-            "At its measured rate the wall retires before life.design_life, so no sand is allowed. If all that loss "
-            f"is erosion, {amount(allowed.if_all_erosion)} would do; confirm it with a new reading."
+    if not allowed.factor and records.readings:
+        message = "At its measured rate the wall retires before life.design_life, so no sand is allowed. " + (
+            f"If all that loss is erosion, {amount(allowed.if_all_erosion)} would do; confirm it with a new reading."
+            if 0 < allowed.if_all_erosion < math.inf
+            else "Find the cause of the loss, or plan to renew the part."
         )
         notices.append(Notice("design_life_out_of_reach", message))
     elif not allowed.factor:

@@ -10,7 +10,7 @@ from erosion_cfd.case.model import Case
 from erosion_cfd.constants import BAR, YEAR, ZERO_CELSIUS
 from erosion_cfd.integrity.planning.lives import Ending, Fate, age_at_wall
 from erosion_cfd.integrity.strength.codes import DERATED_ABOVE, derating, temperature_of
-from erosion_cfd.integrity.strength.defects import ASSUMED_BORES, ASSUMED_MEAN_TO_PEAK
+from erosion_cfd.integrity.strength.defects import ASSUMED_BORES, ASSUMED_MEAN_TO_PEAK, widest_bore
 from erosion_cfd.integrity.strength.limit_states import NEVER, Site, can_burst, load_on, state_at, wall_at
 from erosion_cfd.problems import Notice
 
@@ -49,6 +49,11 @@ def input_notices(case: Case, sites: Sequence[Site]) -> list[Notice]:
         if site.yield_strength > site.tensile_strength:
             message = f"The yield strength of '{name}' is above its tensile strength. Give both, and check their order."
             notices.append(Notice("inputs_disagree", message))
+    if life.diameter and life.diameter < 0.99 * (bore := widest_bore(case)):
+        message = (
+            f"life.diameter is below the bore of {1000 * bore:.4g} mm, which overrates the wall. Give the outside one."
+        )
+        notices.append(Notice("inputs_disagree", message))
     if life.peak_rate and case.sand and not case.sand.rate:
         message = "sand.rate is zero, but life.peak_rate is not. The wall is taken to wear at life.peak_rate."
         notices.append(Notice("inputs_disagree", message))

@@ -121,6 +121,14 @@ def along_lines(wall: UncertainWall, ages: Array, events: tuple[int, ...] = EITH
     return LogChances(np.where(failed < whole, failed, rest), np.where(failed < whole, rest, whole))
 
 
+def is_likelier(wall: UncertainWall, age: float, probability: float) -> bool:
+    """Whether a failure by this age is. It cannot be if the wall holds with every input at its share of that tail."""
+    worst = np.array([[item.harm] for item in wall.inputs]) * -ndtri(probability / len(wall.inputs))
+    if np.min(_margins(wall, worst, age)) > 0:
+        return False
+    return bool(along_lines(wall, np.array([age])).failed[0] > math.log(probability))
+
+
 def age_at_probability(wall: UncertainWall, life: float, probability: float, horizon: float) -> float:
     """When a leak or a burst has this probability. `life` is the plain one, and `horizon` a finite age near it."""
     if spread := wall.life_spread:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ _SAND_NAMES = ("sand rate", "sand", "sand flow", "sand flow rate")
 _PLACES = ("", "flow ", "fluid ", "line ", "operating ", "inlet ")
 _NO_DATA = {"", "nan", "na", "n/a", "null", "none", "-", "bad", "bad input", "no data", "i/o timeout", "comm fail"}
 _FLOW_UNITS = tuple(Unit(si, "m/s, m^3/h, bbl/day or kg/s") for si in ("m/s", "m^3/s", "kg/s"))
+_LONGEST_FORECAST = timedelta(days=366)
 _VOLUME, _MASS = 1, 2
 """Places in _FLOW_UNITS."""
 
@@ -150,6 +151,8 @@ def read_history(case: Case) -> History | None:
             "life.history: is scaled from the case's operating point. Give flow.velocity and a sand.rate above zero."
         )
     table = read_table(case.life.history, (*DATE_NAMES, *_FLOW_NAMES, *_SAND_NAMES))
+    if not table.find(*_FLOW_NAMES):
+        raise InputError(f"{table.source}: has no column 'velocity' or 'flow rate', for the whole stream. Rename one.")
     when, flow, solids = (table.require(*names) for names in (DATE_NAMES, _FLOW_NAMES, _SAND_NAMES))
     dates = table.dates(when)
     steps = _Steps(table, np.array(sorted(range(len(dates)), key=dates.__getitem__)))
@@ -167,6 +170,27 @@ def read_history(case: Case) -> History | None:
         repeated = next(steps.order[i] for i in range(1, len(dates)) if dates[i] == dates[i - 1])
         where = table.where(table.rows[repeated], when)
         notices.append(Notice("history_repeats", f"{where}: repeats a date. Of such rows only the last counts."))
-    dates.append(dates[-1] + min(lengths[len(lengths) // 2], datetime.max - dates[-1]))
+    last = min(lengths[len(lengths) // 2], datetime.max - dates[-1])
+    if sand[-1] * velocity[-1] ** 2 < case.sand.rate * (case_velocity(case) or 0.0) ** 2:
+        # In a sparse table, a last shutdown would otherwise be carried years into the future.
+        passed = datetime.combine(case.life.assessed_on or dates[-1], time()) - dates[-1]
+        last = min(last, max(passed, _LONGEST_FORECAST))
+    dates.append(dates[-1] + last)
     durations = np.diff([(date - dates[0]).total_seconds() for date in dates])
     return History(dates, durations, velocity, sand, pressure, temperature, notices)
+
+
+def padded(history: History | None, start: datetime, end: datetime, velocity: float, sand_rate: float) -> History:
+    """A history that fills the time from start to end which this one leaves open with a steady duty."""
+    old = history or History([start], np.zeros(0), np.zeros(0), np.zeros(0), None, None, [])
+    dates = [min(start, old.dates[0]), *old.dates, max(end, old.dates[-1])]
+    states = (None if series is None else np.pad(series, 1, "edge") for series in (old.pressure, old.temperature))
+    return History(
+        dates,
+        np.diff([(date - dates[0]).total_seconds() for date in dates]),
+        np.r_[velocity, old.velocity, velocity],
+        np.r_[sand_rate, old.sand_rate, sand_rate],
+        next(states),
+        next(states),
+        old.notices,
+    )

@@ -8,6 +8,7 @@ import numpy as np
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.case.model import Case
+from erosion_cfd.case.sheets import Row
 from erosion_cfd.case.tables import Column, Table, read_table
 from erosion_cfd.case.units import LENGTH
 from erosion_cfd.integrity.records.columns import DATE_NAMES, unused_columns
@@ -21,6 +22,7 @@ _THICKNESS = re.compile(r"thick|thk|wall|reading|(?<![a-z])(?:wt|ut|t)(?![a-z])|
 _MEASURED = re.compile(r"meas|actual|reading|(?<![a-z])ut(?![a-z])|current|remaining")
 _NOT_MEASURED = re.compile(
     r"nom|design|origin|initial|requi|retire|allow|prev|loss|error|rate|date|by$|limit|alarm|alert|t_?min|min_?t$"
+    r"|dist|offset|elev|length|width|depth|tol|accura|coat|paint|diff|change|dev"
 )
 _LOCATION = re.compile(
     r"(?:(?:measuring|measurement|monitoring|test|grid|clock)_)?"
@@ -47,37 +49,38 @@ class Readings(NamedTuple):
 
     @property
     def first_date(self) -> datetime:
-        return min((series.before or series).dates[0] for series in self.series)
+        return min(series.dates[0] for series in self.series)
 
     @property
     def last_date(self) -> datetime:
         return max(series.dates[-1] for series in self.series)
 
 
-def _holds_lengths(table: Table, column: Column) -> bool:
-    """By its last filled cell."""
-    for row in reversed(table.rows):
+def _last_length(table: Table, column: Column, latest_first: list[Row]) -> float | None:
+    """The column's latest value, if that is a length."""
+    for row in latest_first:
         try:
             if (value := table.value(row, column)) is not None:
-                return LENGTH.parse(value) >= 0
+                return LENGTH.parse(value)
         except ValueError:
             break
-    return False
+    return None
 
 
 def _thickness_column(table: Table, dates: list[datetime]) -> Column:
-    """Of several that could be the thickness, one is taken only if it says that it was measured and ends thinnest."""
-    named = [c for c in table.columns if _THICKNESS.search(c.key) and not _NOT_MEASURED.search(c.key)]
-    found = [column for column in named if _holds_lengths(table, column)]
-    if len(found) <= 1:
-        return found[0] if found else table.require(*_THICKNESS_NAMES)
-    last = table.rows[dates.index(max(dates))]
-    ends = {c: table.read(last, c, LENGTH.parse, value) for c in found if (value := table.value(last, c)) is not None}
-    measured = [column for column in found if _MEASURED.search(column.key)]
-    if len(measured) == 1 and measured[0] in ends and ends[measured[0]] == min(ends.values()):
-        return measured[0]
+    """Of several that could be the thickness, one is taken only if its name singles it out and it ends thinnest."""
+    rows = [row for _, row in sorted(zip(dates, table.rows, strict=True), key=lambda pair: pair[0], reverse=True)]
+    columns = (c for c in table.columns if not (_NOT_MEASURED.search(c.key) or _LOCATION.fullmatch(c.key)))
+    ends = {column: end for column in columns if (end := _last_length(table, column, rows)) is not None}
+    named = [column for column in ends if _THICKNESS.search(column.key)]
+    if not named:
+        return table.require(*_THICKNESS_NAMES)
+    chosen = named if len(named) == 1 else [column for column in named if _MEASURED.search(column.key)]
+    if len(chosen) == 1 and ends[chosen[0]] == min(ends.values()):
+        return chosen[0]
+    rivals = [column for column in ends if column in named or ends[column] < max(ends[other] for other in named)]
     raise InputError(
-        f"{table.source}: {' and '.join(repr(column.name[:40]) for column in found[:6])} could each be the thickness. "
+        f"{table.source}: {' and '.join(repr(column.name[:40]) for column in rivals[:6])} could each be the thickness. "
         "Keep one, or put 'nominal' or 'required' in the others' names. For several locations, add a column 'location'."
     )
 
@@ -108,25 +111,35 @@ def read_readings(case: Case) -> Readings | None:
 
 
 def since_replacement(series: Series, nominal: float, error: float, source: str) -> tuple[Series, list[Notice]]:
-    """A wall that returns to about its nominal thickness, and stays clear of the old one's, is a new part."""
-    walls, first, notices = series.thickness, 0, []
+    """A wall that returns to about its nominal thickness, and stays clear of the old one's, is a new part.
+
+    Any other reading that rises beyond the noise is left out, since it would hide the rate that came before it.
+    """
+    walls, kept, before, replaced = series.thickness, [0], None, []
+    risen: list[Notice] = []
     clear = max(MILL_TOLERANCE * nominal, _CLEAR_RISE * error)
     where = f"{source}: " + (f"at '{series.location}' " if series.location else "")
-    found = series
-    for index in range(1, walls.size):
-        old = walls[first:index].min()
-        day = series.dates[index].date()
-        rise = f"{where}the wall rises from {1000 * old:.4g} to {1000 * walls[index]:.4g} mm on {day}"
+
+    def part() -> Series:
+        return Series(series.location, [series.dates[index] for index in kept], walls[kept], before)
+
+    old = walls[0]
+    for index, day in enumerate(series.dates[1:], 1):
+        if walls[index] <= old + _CLEAR_RISE * error:
+            kept.append(index)
+            old = min(old, walls[index])
+            continue
+        rise = f"{where}the wall rises from {1000 * old:.4g} to {1000 * walls[index]:.4g} mm on {day.date()}"
         like_new = walls[index] >= max((1 - MILL_TOLERANCE) * nominal, old + clear)
         if like_new and index + 1 < walls.size and walls[index + 1] > old + _CLEAR_RISE * error:
-            before = Series(series.location, series.dates[:index], walls[:index])
-            found, first = Series(series.location, series.dates[index:], walls[index:], before), index
-            remedy = "If it was not, remove the wrong readings."
-            notices = [Notice("part_replaced", f"{rise}, so the part is taken to have been replaced then. {remedy}")]
-        elif walls[index] > old + _CLEAR_RISE * error and not any(n.code == "readings_rise" for n in notices):
-            remedy = (
-                "Was the part replaced? Then delete the older rows and set life.start. If the readings are of "
-                "different spots, add a column 'location'; if one is wrong, delete it."
+            before, kept, old, risen = part(), [index], walls[index], []
+            message = f"{rise}, so the part is taken to have been replaced. If it was not, remove the wrong readings."
+            replaced = [Notice("part_replaced", message)]
+        elif not risen:
+            message = (
+                f"{rise}. The thinner reading is believed, and such rises are left out. Was the part replaced? Then "
+                "delete the older rows and set life.start. If the readings are of different spots, add a column "
+                "'location'; if one is wrong, delete it."
             )
-            notices.append(Notice("readings_rise", f"{rise}. The thinner reading is believed. {remedy}"))
-    return found, notices
+            risen = [Notice("readings_rise", message)]
+    return part(), replaced + risen

@@ -10,20 +10,18 @@ import numpy as np
 from erosion_cfd.arrays import Array
 from erosion_cfd.case.model import Case
 from erosion_cfd.case.section import nearest
-from erosion_cfd.constants import MM_PER_YEAR
 from erosion_cfd.integrity.records.clock import FAR, STEADY
+from erosion_cfd.integrity.records.doubts import reading_doubts
 from erosion_cfd.integrity.records.readings import Readings, Series, since_replacement
-from erosion_cfd.integrity.records.trend import LONG_TERM, SHORT_TERM, UPDATED, Prior, Trend, mean_paces, trend_of
-from erosion_cfd.integrity.strength.limit_states import Clock, Measured, Site, age_at, leak_loss, loss_at
+from erosion_cfd.integrity.records.trend import Origin, Prior, Trend, mean_paces, measured_spans, trend_of
+from erosion_cfd.integrity.strength.limit_states import Clock, Measured, Site, age_at, leak_loss
 from erosion_cfd.problems import InputError, Notice
 
 _MOST_EVEN = 3.0
 """A reading cannot tell a scar from even loss, which is the weaker. So up to this many times the predicted corrosion
 counts as even."""
-_ALL_EVEN = 1e12
-"""The same where no erosion is predicted."""
-_SURPRISE = 3.0
-"""In standard deviations."""
+_ALL_EVEN, _TRACE = 1e12, 0.1
+"""The same where the predicted erosion is below this share of the corrosion."""
 
 
 class Location(NamedTuple):
@@ -81,7 +79,7 @@ def _updated(site: Site, read: Site, trend: Trend, born: float) -> Site:
     existing = thickness - trend.wall if end == 0 else min(read.existing_wear, thickness - trend.wall)
     loss, rate = thickness - existing - trend.wall, span.rate if span else 0.0
     paces = [mean_paces(site, span.begin, end)[1] for span in trend.spans.values()] or [0.0]
-    corroding = site.corrosion * (_MOST_EVEN if read.erosion else _ALL_EVEN)
+    corroding = site.corrosion * (_MOST_EVEN if read.erosion > _TRACE * read.corrosion else _ALL_EVEN)
     even_loss, even_rate = (
         min(loss, corroding * max(*paces, 1.0) * (end - born)),
         min(rate, corroding * max(*paces, 1.0)),
@@ -108,27 +106,36 @@ def _updated(site: Site, read: Site, trend: Trend, born: float) -> Site:
     )
 
 
+def _ages(series: Series, start: datetime) -> Array:
+    return np.array([max((date - start).total_seconds(), 0.0) for date in series.dates])
+
+
 def update(
     case: Case, sites: Sequence[Site], part: str | None, readings: Readings, start: datetime, prior: Prior
 ) -> Update:
     """Each location gets sites of its own. A part that was not read is never credited, but takes faster erosion."""
     read, shared = _read_sites(sites, part)
+    sharing = [site for site, same in zip(sites, shared, strict=True) if same]
     locations, notices = [], list(readings.notices)
     for whole in readings.series:
         series, found = since_replacement(whole, read.nominal, prior.reading_error, readings.source)
-        ages = np.array([max((date - start).total_seconds(), 0.0) for date in series.dates])
-        birth = float(ages[0]) if series.before else 0.0 if case.life.start or case.life.history else None
-        trend = trend_of(read, series.location, ages, series.thickness, birth, prior)
-        own = [_updated(site, read, trend, birth or 0.0) for site, same in zip(sites, shared, strict=True) if same]
-        measured = _updated(read, read, trend, birth or 0.0)
-        locations.append(Location(trend, measured, own, series.dates[-1], series.dates[0] if series.before else None))
-        notices += found + _doubts(read, series, trend, prior)
+        ages = _ages(series, start)
+        origin = Origin(0.0 if case.life.start or case.life.history else None)
+        if old := series.before:
+            spans = measured_spans(_ages(old, start), old.thickness, prior.reading_error).values()
+            origin = Origin(float(_ages(old, start)[-1]), max((span.rate for span in spans), default=0.0))
+        trend = trend_of(read, series.location, ages, series.thickness, origin, prior)
+        updated = [_updated(site, read, trend, origin.age or 0.0) for site in (read, *sharing)]
+        inner = "intrados" in series.location.lower()
+        measured, *own = (site._replace(bend_side=-1.0) if inner else site for site in updated)
+        locations.append(Location(trend, measured, own, series.dates[-1], series.dates[0] if old else None))
+        notices += found + reading_doubts(case, read, trend, origin, prior)
     if not prior.predicted:
         _require_a_rate(case, read, locations, readings.source)
     faster = max(1.0, *(location.trend.erosion / read.erosion for location in locations)) if read.erosion else 1.0
-    updated = (site for location in locations for site in location.sites)
+    as_read = (site for location in locations for site in location.sites)
     others = (site for site, same in zip(sites, shared, strict=True) if not same)
-    return Update([*updated, *(site._replace(erosion=site.erosion * faster) for site in others)], locations, notices)
+    return Update([*as_read, *(site._replace(erosion=site.erosion * faster) for site in others)], locations, notices)
 
 
 def _require_a_rate(case: Case, read: Site, locations: Sequence[Location], source: str) -> None:
@@ -136,7 +143,7 @@ def _require_a_rate(case: Case, read: Site, locations: Sequence[Location], sourc
     spans, sandy = [span for place in locations for span in place.trend.spans.values()], case.sand and case.sand.rate
     if not spans and (sandy or not read.corrosion):
         raise InputError(
-            f"life.readings: {source} gives no rate, since no location was read twice. "
+            f"life.readings: {source} gives no rate, since no location was read twice, months apart. "
             "Add life.start, a second reading or life.peak_rate."
         )
     if sandy and not any(mean_paces(read, span.begin, span.end)[0] for span in spans):
@@ -144,43 +151,3 @@ def _require_a_rate(case: Case, read: Site, locations: Sequence[Location], sourc
             f"life.peak_rate: is needed, because no sand flowed between the readings of {source}. "
             "Give it, or describe the fluid and the grains."
         )
-
-
-def _doubts(site: Site, series: Series, trend: Trend, prior: Prior) -> list[Notice]:
-    span, error, notices = trend.governing, prior.reading_error, []
-    if span is None:
-        return []
-    readings = f"The readings at '{series.location}'" if series.location else "The readings"
-    long, short = trend.spans[LONG_TERM], trend.spans[SHORT_TERM]
-    if (prior.predicted or site.corrosion) and _surprising(site, trend, prior):
-        message = (
-            f"{readings} give {span.rate / MM_PER_YEAR:.3g} mm/year where {trend.predicted_rate / MM_PER_YEAR:.3g} was "
-            "predicted, far outside its uncertainty. Find the cause, and check that the thinnest point was measured."
-        )
-        notices.append(Notice("readings_disagree", message))
-    if span is short and short.rate > 1.25 * long.rate:
-        clear = (short.rate - long.rate) * (short.end - short.begin) > 2 * error
-        doubt = "Wear is speeding up" if clear else "That is within the readings' error, so measure again to settle it"
-        message = (
-            f"{readings} give a short-term rate of {short.rate / MM_PER_YEAR:.3g} mm/year, which governs, against "
-            f"{long.rate / MM_PER_YEAR:.3g} in the long term. {doubt}."
-        )
-        notices.append(Notice("wear_accelerating", message))
-    if trend.scatter > 2 * error:
-        message = (
-            f"{readings} scatter {trend.scatter / error:.2g} times as much as life.reading_error, so that is used."
-        )
-        notices.append(Notice("readings_scatter", message))
-    return notices
-
-
-def _surprising(site: Site, trend: Trend, prior: Prior) -> bool:
-    """Whether the loss is beyond what the prediction's scatter allows, and beyond the readings' own error."""
-    spread = math.sqrt(math.log1p(prior.rate_cov**2))
-    low, high = (math.exp(side * _SURPRISE * spread - spread**2 / 2) for side in (-1, 1))
-    for span in trend.spans.values():
-        predicted = float(loss_at(site, span.end) - loss_at(site, span.begin))
-        lost = span.rate * (span.end - span.begin)
-        if lost > max(high * predicted, predicted + _SURPRISE * prior.reading_error):
-            return True
-    return UPDATED in trend.spans and trend.spans[UPDATED].rate < low * trend.predicted_rate
