@@ -57,9 +57,11 @@ class Folder:
         if workflow.local_exec and workflow.cores == available_cpu_count():  # `all`, which overlooks a CPU quota
             workflow.register_resource("_cores", usable_cores())
         # Snakemake drops the handlers that a module declares, so ours are added to those of the main Snakefile.
-        workflow.onstart(_then(workflow._onstart, self._discard))
-        workflow.onsuccess(_then(workflow._onsuccess, self._conclude))
-        workflow.onerror(_then(workflow._onerror, self._conclude))
+        # `--no-hooks` silences only those, since without ours a failure would leave old results.
+        silent, workflow.execution_settings.no_hooks = workflow.execution_settings.no_hooks, False
+        workflow.onstart(_then(silent, workflow._onstart, self._discard))
+        workflow.onsuccess(_then(silent, workflow._onsuccess, self._conclude))
+        workflow.onerror(_then(silent, workflow._onerror, self._conclude))
         self._publish()
 
     def _discard(self) -> None:
@@ -119,8 +121,8 @@ class Folder:
             conclude(from_plain(RankingSettings, self.plan["ranking"][""].settings), outcomes, paths)
 
 
-def _then(theirs: Callable[[Any], object], ours: Callable[[], object]) -> Callable[[Any], object]:
-    return lambda log: (theirs(log), ours())
+def _then(silent: bool, theirs: Callable[[Any], object], ours: Callable[[], object]) -> Callable[[Any], object]:
+    return lambda log: (silent or theirs(log), ours())
 
 
 def _failure(record: Path, stage: str) -> tuple[int, str]:

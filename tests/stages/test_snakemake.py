@@ -129,9 +129,12 @@ use rule life from erosion as thicker with:
 rule mine:
     default_target: True
     input: rules.erosion_all.input, "thick/a.json"
+
+onsuccess:
+    print("the host's own handler")
 """
     )
-    snakemake(tmp_path, "--cores", 2)
+    assert "the host's own handler" in snakemake(tmp_path, "--cores", 2)
     assert leak_years(tmp_path / "site/results/a/summary.json") == pytest.approx(8 / 2)
     assert leak_years(tmp_path / "thick/a.json") == pytest.approx(12 / 2)
     assert (tmp_path / "site/results/a/report.html").exists() and not (tmp_path / "results").exists()
@@ -153,7 +156,7 @@ use rule flow from erosion with:
     params: max_iterations=2
 """
     )
-    output = snakemake(tmp_path, "--cores", 2, "--force-use-threads", status=1)
+    output = snakemake(tmp_path, "--cores", 2, "--force-use-threads", "--no-hooks", status=1)
     assert re.search(r"a\.yaml: .*converge", output)
     log = (tmp_path / "logs/a/flow.log").read_text()
     assert f"threads: {min(2, usable_cores())}" in log and "iteration 2," in log and "iteration 3," not in log

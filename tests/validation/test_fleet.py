@@ -65,7 +65,7 @@ def test_ten_mixed_components_run_and_equal_flows_are_solved_once(whole):
     rows = ranking(whole)
     assert [(row["status"], row["basis"]) for row in rows] == [("ok", "cfd")] * 10
     assert len({row["kind"] for row in rows}) == 5
-    years = [float(row["years"]) for row in rows]
+    years = [float(row["remaining_years"]) for row in rows]
     assert years == sorted(years)
     assert sum(path.stem == "flow" for path in finished(whole)) == 8
     rate = {row["name"]: float(row["peak_mm_per_year"]) for row in rows}

@@ -53,6 +53,8 @@ def test_the_lowest_versions_that_are_allowed_pass_the_tests(tmp_path):
     assert f'min_version("{lowest["snakemake"]}")' in (ROOT / "Snakefile").read_text()
     subprocess.run([sys.executable, "-m", "venv", tmp_path / "venv"], check=True)
     python, pins = tmp_path / "venv/bin/python", [f"{name}=={version}" for name, version in lowest.items()]
-    subprocess.run([python, "-m", "pip", "--quiet", "install", *pins, "pytest", "hypothesis"], check=True)
+    subprocess.run([python, "-m", "pip", "--quiet", "install", *pins, "fluids", "hypothesis", "pytest"], check=True)
     environment = os.environ | {"PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    profile = ["--workflow-profile", "slurm", "--dry-run", "--directory", tmp_path, "--config", "cases=[]"]
+    subprocess.run([python, "-m", "snakemake", *profile], cwd=ROOT, env=environment, check=True)
     subprocess.run([python, "-m", "pytest", "-q", "-p", "no:cacheprovider"], cwd=ROOT, env=environment, check=True)
