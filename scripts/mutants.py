@@ -25,7 +25,8 @@ from cosmic_ray.plugins import get_operator, operator_names
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("integrity", "fleet", "screening")
-TESTS = ["tests/integrity", "tests/fleet", "tests/screening", "tests/output", "-k", "not snakemake"]
+FOLDERS = ["tests/integrity", "tests/fleet", "tests/screening", "tests/output"]
+QUICK = ["-k", "not snakemake"]
 TARGET = 0.9
 # Slips that a person could make. The rest, such as a shift for a product, only crash and would flatter the tests.
 PLAUSIBLE = re.compile(
@@ -51,39 +52,49 @@ def mutants() -> Iterator[Mutant]:
             yield from (Mutant(path.relative_to(ROOT), line, name, number) for number, line in enumerate(lines))
 
 
-def copy_of_checkout(folder: str) -> Path:
+def tests_by_line(root: Path) -> dict[tuple[Path, int], set[str]]:
+    """Copies the checkout to `root` and runs the tests there, which also leaves its bytecode for the mutants."""
     for name in ("erosion_cfd", "tests", "config", "scripts"):
-        shutil.copytree(ROOT / name, Path(folder, name), ignore=shutil.ignore_patterns("__pycache__"))
-    return Path(shutil.copy(ROOT / "pyproject.toml", folder)).parent
+        shutil.copytree(ROOT / name, root / name, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(ROOT / "pyproject.toml", root)
+    (root / ".coveragerc").write_text("[run]\ndynamic_context = test_function\nsource = erosion_cfd\n")
+    subprocess.run(
+        [sys.executable, "-m", "coverage", "run", "-m", "pytest", "-q", *FOLDERS, *QUICK], cwd=root, check=True
+    )
+    data = coverage.CoverageData(root / ".coverage")
+    data.read()
+    return {
+        (Path(file).relative_to(root), line): set(contexts)
+        for file in data.measured_files()
+        for line, contexts in data.contexts_by_lineno(file).items()
+    }
 
 
-def tests_by_line() -> dict[tuple[Path, int], set[str]]:
+def tests_for(mutant: Mutant, reaching: set[str]) -> list[str]:
+    """Its own package's come first, and the drawn cases last.
+
+    A line that runs on import, or only in a subprocess, gets all the tests.
+    """
+    if reaching and all(reaching):
+        names = (name.rpartition(".") for name in reaching)
+        chosen = [f"{module.replace('.', '/')}.py::{test}" for module, _, test in names]
+    else:
+        chosen = [file.relative_to(ROOT).as_posix() for folder in FOLDERS for file in (ROOT / folder).glob("test_*.py")]
+    own = f"tests/{mutant.path.parts[1]}/"
+    return sorted(chosen, key=lambda name: ("test_properties" in name, not name.startswith(own), name))
+
+
+def survives(mutant: Mutant, reaching: set[str], root: Path) -> str | None:
+    """The mutated line, if no test fails. An endless loop counts as noticed."""
     with tempfile.TemporaryDirectory() as folder:
-        root = copy_of_checkout(folder).resolve()
-        (root / ".coveragerc").write_text("[run]\ndynamic_context = test_function\nsource = erosion_cfd\n")
-        subprocess.run([sys.executable, "-m", "coverage", "run", "-m", "pytest", "-q", *TESTS], cwd=root, check=True)
-        data = coverage.CoverageData(root / ".coverage")
-        data.read()
-        return {
-            (Path(file).relative_to(root), line): set(contexts)
-            for file in data.measured_files()
-            for line, contexts in data.contexts_by_lineno(file).items()
-        }
-
-
-def survives(mutant: Mutant, reaching: set[str]) -> str | None:
-    """The mutated line, if no test fails. A line that runs on import, or only in a subprocess, gets all the tests."""
-    names = sorted(name.rpartition(".") for name in reaching)
-    chosen = [f"{module.replace('.', '/')}.py::{test}" for module, _, test in names] if all(reaching or [""]) else TESTS
-    with tempfile.TemporaryDirectory() as folder:
-        file = copy_of_checkout(folder) / mutant.path
+        file = Path(shutil.copytree(root, folder, dirs_exist_ok=True), mutant.path)
         code = mutate_code(file.read_text(encoding="utf-8"), get_operator(mutant.operator)(), mutant.occurrence)
         file.write_text(code, encoding="utf-8")
+        line = [sys.executable, "-m", "pytest", "-xq", "--tb=no", *tests_for(mutant, reaching), *QUICK]
         try:
-            done = subprocess.run(
-                [sys.executable, "-m", "pytest", "-xq", *chosen], cwd=folder, capture_output=True, timeout=400
-            )
+            done = subprocess.run(line, cwd=folder, capture_output=True, timeout=600)
         except subprocess.TimeoutExpired:
+            print(f"{mutant.path}:{mutant.line} never ends", flush=True)
             return None
     if done.returncode == 5 or b"ERROR: not found" in done.stderr:
         raise RuntimeError(f"pytest did not find the tests for {mutant}")
@@ -96,10 +107,12 @@ def main() -> bool:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
-    every, reaching, killed = list(mutants()), tests_by_line(), 0
+    every, killed = list(mutants()), 0
     sample = random.Random(options.seed).sample(every, options.count)
-    with ThreadPoolExecutor(options.jobs) as pool:
-        results = pool.map(lambda mutant: survives(mutant, reaching.get(mutant[:2], set())), sample)
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(options.jobs) as pool:
+        root = Path(folder).resolve()
+        reaching = tests_by_line(root)
+        results = pool.map(lambda mutant: survives(mutant, reaching.get(mutant[:2], set()), root), sample)
         for mutant, line in zip(sample, results, strict=True):
             killed += line is None
             if line is not None:
