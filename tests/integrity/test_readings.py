@@ -329,6 +329,7 @@ def test_a_location_named_intrados_has_that_sides_minimum(tmp_path):
     ("code", "raised", "quiet", "keys"),
     [
         ("start_unknown", [(4, 8.5)], [(4, 8.6)], {"life.start": None}),
+        ("loss_unresolved", [(0, 10), (2, 9.81)], [(0, 10), (2, 9.79)], ALONE),
         ("thin_from_new", [(2, 8), (4, 7.3)], [(2, 8), (4, 6.6)], {}),
         ("readings_milder", [(0, 10), (8, 6.4)], [(0, 10), (8, 5.6)], {}),
         ("inputs_disagree", [(0, 8.4)], [(0, 8.2)], {"life.existing_wear": "2 mm"}),

@@ -51,6 +51,10 @@ def reading_doubts(case: Case, site: Site, trend: Trend, origin: Origin, prior: 
             _against_prediction(case, site, trend, span, prior, readings) if prior.predicted or site.corrosion else []
         )
         notices += _among_spans(trend, span, error, readings)
+        hidden = 2 * error / max(other.end - other.begin for other in trend.spans.values())
+        if not prior.predicted and span.rate < hidden:
+            message = f"{readings} lose less than their error could hide, so up to {_rate(hidden)} is not ruled out."
+            notices.append(Notice("loss_unresolved", f"{message} Give life.peak_rate, or measure again later."))
     return notices
 
 

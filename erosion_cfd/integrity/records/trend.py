@@ -162,11 +162,11 @@ def trend_of(site: Site, location: str, ages: Array, walls: Array, origin: Origi
     erosion, predicted, cov = site.erosion, 0.0, prior.rate_cov
     if spans:
         eroding, corroding = mean_paces(site, begin, end)
+        heavy = 0.0 if baseline else MILL_TOLERANCE * site.nominal
         if predicted := site.erosion * eroding + site.corrosion * corroding:
-            heavy = 0.0 if baseline else MILL_TOLERANCE * site.nominal
             rate, cov = _updated_rate(evidence, predicted, times, prior.rate_cov, heavy)
             spans[UPDATED] = Span(UPDATED, rate, begin, end)
-        as_erosion.append((erosion * posterior(evidence, erosion * exposures, prior.rate_cov)[0], exposures[-1]))
+        as_erosion.append((_updated_rate(evidence, erosion, exposures, prior.rate_cov, heavy)[0], exposures[-1]))
         most = (site.erosion * (1 + _MOST_PER_ERROR * site.erosion * time / error) for _, time in as_erosion)
         rates = (rate for rate, _ in as_erosion)
         erosion = max(map(min, rates, most)) if prior.predicted else max(rates)
