@@ -93,6 +93,12 @@ def test_a_misspelt_column_is_refused_rather_than_ignored(files, header):
         Plant.screened(*files([{"name": "a", header: "40 mm"}]))
 
 
+def test_a_dotted_column_need_not_be_as_close_to_a_key_as_a_plain_one(files):
+    with pytest.raises(InputError, match=r"Did you mean 'wall\.thickness'"):
+        Plant.screened(*files([{"name": "a", "wal.thcknes": "4 mm"}]))
+    assert Plant.screened(*files([{"name": "a", "wall finish": "rough", "sand trap": "no"}])).exit_status == 0
+
+
 def test_other_columns_are_carried_along(files):
     plant = Plant.screened(*files([{"name": "a", "Dwg. No": "007", "notes": "lagged"}]))
     assert plant.components[0].entry.notes == ("007", "lagged")

@@ -2,6 +2,7 @@
 
 import math
 import tracemalloc
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from erosion_cfd.constants import YEAR
 from erosion_cfd.integrity.probability import methods
 from erosion_cfd.integrity.probability.distributions import DISTRIBUTIONS, SCORES, lognormal, product, weibull
 from erosion_cfd.integrity.probability.form import DesignPoints, both
+from erosion_cfd.integrity.probability.lines import log_chances
 from erosion_cfd.integrity.probability.methods import monte_carlo
 from tests.integrity.cases import COMPUTED, assess_life, assessed, codes, elbow, scar, shipped, with_readings
 
@@ -146,6 +148,19 @@ def test_after_cfd_the_error_bar_and_the_model_uncertainty_enter_by_default():
     assert life["uncertain_inputs"] == {"particle statistics": 0.03, "erosion model": 0.5}
     own = assess_life(elbow(COMPUTED | {"uncertainty.life.peak_rate": scatter("weibull", 0.2)}), [scar(1.0)]).summary
     assert own["uncertain_inputs"] == {"particle statistics": 0.03, "life.peak_rate": 0.2}
+
+
+def test_the_confidence_interval_is_wilsons_as_scipy_has_it():
+    counts = np.array([0, 1, 30, 199, 200])
+    expected = [stats.binomtest(count, 200).proportion_ci(method="wilson") for count in counts]
+    found = methods.confidence_interval(counts / 200, 200)
+    assert np.transpose(found) == pytest.approx(np.array(expected), abs=1e-5)
+
+
+@pytest.mark.parametrize(("life", "failed"), [(0.0, [1, 1]), (2.0, [0, 0.5]), (math.inf, [0, 0])])
+def test_a_lognormal_life_has_half_failed_at_its_median_and_none_when_new(life, failed):
+    wall = SimpleNamespace(inputs=[], life_spread=(0.0, 0.5))
+    assert np.exp(log_chances(wall, life, np.array([0.0, 2.0])).failed).tolist() == pytest.approx(failed)
 
 
 def test_doubtful_sampling_is_named():

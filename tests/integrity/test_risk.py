@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from erosion_cfd.integrity.threats.buried import _peak
 from erosion_cfd.integrity.threats.risk import target_rate
 from erosion_cfd.integrity.threats.subsidence import largest_moment, void_moments
 from erosion_cfd.problems import InputError
@@ -99,6 +100,11 @@ def test_external_corrosion_is_held_at_the_worst_that_any_slower_rate_gives(age)
     assert held[rates < 1.8 * worst] == pytest.approx(np.maximum.accumulate(plain)[rates < 1.8 * worst], rel=0.01)
     assert held[-1] == pytest.approx(plain.max() * 2 / (2 * worst), rel=0.08)
     assert np.all(np.diff(held) >= 0)
+
+
+@pytest.mark.parametrize("top", [-0.8, 0.0, 0.3])
+def test_the_top_of_a_hump_is_found(top):
+    assert _peak(lambda x: 1 - (x - top) ** 2) == pytest.approx(top, abs=1e-9)
 
 
 def test_inspection_and_repair_lower_the_later_rates():

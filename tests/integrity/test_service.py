@@ -193,6 +193,17 @@ def test_a_long_history_loses_what_its_rows_add_up_to(tmp_path):
     assert life["history"]["eroded_mm"] == pytest.approx(sum(v**2 * sand for _, v, sand in rows) / 365_250)
 
 
+@pytest.mark.parametrize(
+    ("slowest", "fastest", "rungs"),
+    [(9.7, 10.3, []), (9.5, 10, [-1]), (14, 15, [1]), (23, 23, [1, 2]), (5, 6, [-2, -1]), (4, 60, [-3, -1, 3, 4.4190])],
+)
+def test_runs_stand_at_steps_of_one_and_a_half_as_far_as_the_wear_reaches(tmp_path, slowest, fastest, rungs):
+    """Both rows wear as much. There are at most four runs, and none faster than the history."""
+    rows = [(0, slowest, (fastest / slowest) ** 2.6), (1, fastest, 1)]
+    velocities = [point["flow.velocity"].value for point in operating_points(with_history(tmp_path, rows, COMPUTED))]
+    assert velocities == pytest.approx([10 * 1.5**rung for rung in rungs], rel=1e-4)
+
+
 def test_cfd_runs_span_the_history_and_set_the_rate_between_them(tmp_path):
     case = with_history(tmp_path, [(0, 12, 10), (1, 14, 10), (2, 8, 10)], COMPUTED)
     velocities = [point["flow.velocity"].value for point in operating_points(case)]
