@@ -24,6 +24,9 @@ UNSAVED_FORMULA = "#UNCALCULATED!"
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _FORMULA_WITHOUT_VALUE = re.compile(rb"(?:</f>|<f[^>]*/>)(?:<v ?/>|<v></v>)?</c>")
+_FORMULA_AT_ZERO = re.compile(rb"(?:</f>|<f[^>]*/>)<v>0</v></c>")
+_NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+"""Marks the workbooks of libraries that cannot calculate. Some of them store 0 for every formula."""
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x00\x1a"))
 
@@ -152,7 +155,10 @@ def _worksheets(path: Path, data: bytes) -> list[Sheet]:
                 limit = f"{MAX_UNPACKED_BYTES / 1e6:g} MB"
                 raise InputError(f"{path}: unpacks to more than the limit of {limit}. Save the table on its own.")
             parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
-            unsaved = any(_FORMULA_WITHOUT_VALUE.search(archive.read(name)) for name in parts)
+            books = (archive.read(name) for name in archive.namelist() if name == "xl/workbook.xml")
+            zeros = any(map(_NEVER_CALCULATED.search, books))
+            sheets = map(archive.read, parts)
+            unsaved = any(_FORMULA_WITHOUT_VALUE.search(s) or (zeros and _FORMULA_AT_ZERO.search(s)) for s in sheets)
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that are not read here
             values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if unsaved else None
@@ -161,14 +167,14 @@ def _worksheets(path: Path, data: bytes) -> list[Sheet]:
     except Exception:  # openpyxl raises many unrelated types
         raise _damaged(path) from None
     return [
-        Sheet(_rows(path, _shown(path, sheet, formulas[sheet.title] if formulas else None)), sheet.title)
+        Sheet(_rows(path, _shown(path, sheet, formulas[sheet.title] if formulas else None, zeros)), sheet.title)
         for sheet in values.worksheets
         if sheet.sheet_state == "visible"
     ]
 
 
-def _shown(path: Path, sheet: Any, formulas: Any) -> Iterator[tuple[int, list[Any]]]:
-    """A worksheet's values as the spreadsheet shows them."""
+def _shown(path: Path, sheet: Any, formulas: Any, zeros: bool) -> Iterator[tuple[int, list[Any]]]:
+    """A worksheet's values as the spreadsheet shows them. With `zeros`, a formula's 0 is only a placeholder."""
     try:
         sheet.reset_dimensions()  # some programs record a wrong extent
         if formulas:
@@ -179,7 +185,8 @@ def _shown(path: Path, sheet: Any, formulas: Any) -> Iterator[tuple[int, list[An
         for number, row in enumerate(sheet.iter_rows(), 1):
             values = [_percentage(cell) if isinstance(cell.value, int | float) else cell.value for cell in row]
             for index, cell in enumerate(next(written, ())):
-                if cell.data_type == "f" and values[index] is None and row[index].data_type == "n":
+                unknown = cell.data_type == "f" and (values[index] is None or (zeros and row[index].value == 0))
+                if unknown and row[index].data_type == "n":
                     values[index] = UNSAVED_FORMULA
             merged.update({column: (last, values[column]) for column, last in starts[number] if column < len(values)})
             if any(value is not None for value in values):

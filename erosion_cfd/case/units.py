@@ -23,14 +23,29 @@ _SPELLINGS: tuple[tuple[re.Pattern[str], Any], ...] = (
     (re.compile(r"^(?:°|o|deg)? ?([CF])$"), r"deg\1"),
     (re.compile(r"^kgf?/cm\^?2$", re.IGNORECASE), "kgf/cm^2"),  # a gauge's dial leaves out the f
     (re.compile(r"^cp$"), "cP"),  # pint's cp is a cup
+    (re.compile(r"^[aA](?=(?:m|ft)(?:\^|\*\*)?3)"), ""),  # actual, which pint would take for atto
     (re.compile(r"^mmpy$"), "mm/year"),  # pint would read a thousandth of an mpy
     (re.compile(r"\b([kmM]?)barrels?\b"), r"\1bbl"),  # pint's own barrel is the 31.5 gallon one
     (re.compile(r"(?<=[A-Za-z])[.⋅-](?=[A-Za-z])"), "*"),
     (re.compile(r"^(bar|psi|ksi)$", re.IGNORECASE), lambda match: match[0].lower()),
 )
 # pint would take these prefixes as SI's. In a plant M and m also mean a thousand, mt is a tonne and nm3 a normal
-# cubic metre; the rest are slips of the shift key. Each would be out by a factor of a thousand or more.
-_MISLEADING = re.compile(r"[mM](?:bbl|bpd|lb|gal)|mt\b|[nMk]m(?:\^|\*\*)?3|Mm\b|Mbar|mPa$|MPa[* ·]s")
+# cubic metre; gr is a gram more often than a grain; the rest are slips of the shift key.
+_MISLEADING = re.compile(r"[mM](?:bbl|bpd|lb|gal)|mt\b|[nMk]m(?:\^|\*\*)?3|gr\b|Mm\b|Mbar|mPa$|MPa[* ·]s")
+_PREFIXED = {
+    "nano": "meter",
+    "micro": "meter inch gram liter pascal poise second",
+    "milli": "meter inch gram liter pascal bar poise second radian newton meter_H2O meter_Hg",
+    "centi": "meter liter poise meter_H2O meter_Hg",
+    "deci": "meter liter",
+    "deca": "meter newton",
+    "hecto": "meter liter pascal",
+    "kilo": "meter foot gram metric_ton pound liter gallon oil_barrel bpd pascal bar newton force_gram force_pound "
+    "pound_force_per_square_inch joule calorie second year",
+    "mega": "gram liter pascal newton joule pound_force_per_square_inch",
+    "giga": "pascal newton",
+}
+"""The units that take each prefix. pint puts any on any, and so reads `rm3` as cubic rontometres."""
 _PSI, _BARREL = POUND * GRAVITY / INCH**2, 42 * 231 * INCH**3
 # pint takes half a second to start, so the units of most cases are listed here. A test holds them to pint's.
 _COMMON: dict[str, dict[str, float | tuple[float, float]]] = {
@@ -92,6 +107,10 @@ def _by_pint(unit: str, si: str) -> tuple[float, float] | None:
         # pint counts an angle as a pure number; base units tell it from a percentage.
         if registry.get_root_units(parsed)[1] != registry.get_root_units(si)[1]:
             return None
+        for name, _ in registry.Quantity(1, parsed).unit_items():
+            prefix, plain, _ = registry.parse_unit_name(name)[0]
+            if prefix and plain not in _PREFIXED.get(prefix, "").split():
+                return None
         zero, one = (float(registry.Quantity(value, parsed).to(si).magnitude) for value in (0.0, 1.0))
     except Exception:  # pint's parser raises many unrelated types
         return None

@@ -162,11 +162,25 @@ def test_units_as_engineers_write_them(text, si, value):
 @pytest.mark.parametrize(
     ("unit", "si"),
     [("Mbbl/day", "m^3/s"), ("mbpd", "m^3/s"), ("nm3/h", "m^3/s"), ("Mm³/d", "m^3/s"), ("mt/day", "kg/s"),
-     ("Mlb/h", "kg/s"), ("mPa", "Pa"), ("mPag", "Pa"), ("MPa.s", "Pa*s"), ("Mm/year", "m/s")],
+     ("Mlb/h", "kg/s"), ("mPa", "Pa"), ("mPag", "Pa"), ("MPa.s", "Pa*s"), ("Mm/year", "m/s"),
+     ("gr/s", "kg/s"), ("rm3/d", "m^3/s"), ("kg/pd", "kg/s"), ("mm/pa", "m/s"), ("Gm3/d", "m^3/s"),
+     ("mton/day", "kg/s"), ("MP", "Pa*s"), ("pPa", "Pa"), ("Mft3/d", "m^3/s"), ("mft3/d", "m^3/s"), ("Mt/day", "kg/s")],
 )  # fmt: skip
 def test_a_unit_that_reads_two_ways_is_refused(unit, si):
     with pytest.raises(ValueError, match="does not fit"):
         Unit(si, "").parse(f"5 {unit}")
+
+
+@pytest.mark.parametrize(
+    ("unit", "si", "value"),
+    [("am3/s", "m^3/s", 1), ("Am³/h", "m^3/s", 1 / 3600), ("aft^3/s", "m^3/s", 0.3048**3), ("dm3/s", "m^3/s", 1e-3),
+     ("dam3/s", "m^3/s", 1e3), ("ML/s", "m^3/s", 1e3), ("kbbl/s", "m^3/s", 158.987295), ("klb/s", "kg/s", 453.59237),
+     ("mg/s", "kg/s", 1e-6), ("hPa", "Pa", 100), ("mbar", "Pa", 100), ("kpsi", "Pa", 6894757.3), ("N/mm2", "Pa", 1e6),
+     ("uPa*s", "Pa*s", 1e-6), ("mP", "Pa*s", 1e-4), ("uin", "m", 2.54e-8), ("nm", "m", 1e-9), ("km/h", "m/s", 1 / 3.6),
+     ("MN/m^3", "N/m^3", 1e6), ("kJ/kg/K", "J/kg/K", 1e3), ("mmH2O", "Pa", 9.80665), ("mmHg", "Pa", 133.32239)],
+)  # fmt: skip
+def test_prefixes_that_engineers_use_have_their_defined_values(unit, si, value):
+    assert Unit(si, "").parse(f"1 {unit}") == pytest.approx(value, rel=1e-7, abs=0)
 
 
 def test_a_list_of_faulty_items_is_not_also_called_empty(load):

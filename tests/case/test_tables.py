@@ -4,6 +4,7 @@ from datetime import datetime
 
 import openpyxl
 import pytest
+import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -138,6 +139,18 @@ def test_an_unclear_date_is_never_guessed(table, dates, message):
 def test_a_separate_time_column_joins_the_date(table):
     found = table("date,time\n2024-02-01,06:30\n")
     assert found.dates(found.columns[0]) == [datetime(2024, 2, 1, 6, 30)]
+
+
+def test_the_zero_that_a_library_stores_for_a_formula_is_not_its_value(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["name", "typed", "calculated", "uncalculated"])
+        sheet.write_row(1, 0, ["a", 0, None, "=1+1"])
+        sheet.write_formula("C2", "=1+1", None, 2)
+    found = read_table(tmp_path / "book.xlsx", ("name",))
+    assert [found.numbers(column) for column in found.columns[1:3]] == [[0], [2]]
+    with pytest.raises(InputError, match=r"column 'uncalculated'.*no saved value"):
+        found.numbers(found.columns[3])
 
 
 def test_a_workbook_with_a_cover_sheet_percentages_and_a_formula(tmp_path):
