@@ -1,4 +1,4 @@
-"""A numerical class's name means one thing in the whole package, and a constant's value is written once."""
+"""A class's name means one thing in the whole package, and a constant's value is written once."""
 
 import ast
 from collections import defaultdict
@@ -11,19 +11,17 @@ PACKAGE = Path(erosion_cfd.__file__).parent
 TREES = {
     path.relative_to(PACKAGE).as_posix(): ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py")
 }
-NUMERICAL = ("mesh/", "flow/", "particles/", "erosion/", "case/forms", "case/fittings", "case/geometry")
 TELLING = ("DAY", "INCH", "POUND", "ATMOSPHERE", "ZERO_CELSIUS", "GRAVITY", "LAMINAR_BELOW", "KAPPA", "C_MU")
 """Constants whose values turn up by no coincidence."""
 
 
-def test_no_class_of_the_numerical_packages_shares_its_name():
+def test_no_class_shares_its_name():
     homes = defaultdict(list)
     for module, tree in TREES.items():
         for node in tree.body:
             if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
                 homes[node.name].append(module)
-    shared = [modules for modules in homes.values() if len(modules) > 1]
-    assert [modules for modules in shared if any(module.startswith(NUMERICAL) for module in modules)] == []
+    assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}
 
 
 def repeats_a_constant(node):

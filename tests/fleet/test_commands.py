@@ -9,7 +9,20 @@ from pathlib import Path
 import pytest
 from openpyxl import load_workbook
 
-NAMES = ["=1+1", "-rf", "@home", "a/b", "..", 'say "x"', "it's {here}", "<b>bold</b> &amp;", "엘보 1", "Elbow", "elbow"]
+NAMES = [
+    "=1+1",
+    "-rf",
+    "@home",
+    "a/b",
+    "..",
+    'say "x"',
+    "it's {here}",
+    "<b>bold</b> &amp;",
+    "<r>a</r>",
+    "엘보 1",
+    "Elbow",
+    "elbow",
+]
 
 
 class Page(HTMLParser):
@@ -34,7 +47,7 @@ def test_names_and_notes_stay_text_in_every_file(command, files, tmp_path):
     rows = [{"name": name, "wall.thickness [mm]": 3 + i, "notes": "=A1\x07<img>"} for i, name in enumerate(NAMES)]
     register, base = files([*rows, {"name": "[red]bad", "wall.thickness [mm]": -1}])
     done = command("fleet", register, "--base", base, "--screen-only", "--out", tmp_path, status=2)
-    assert "row 13 ([red]bad): wall.thickness" in done.stderr
+    assert "row 14 ([red]bad): wall.thickness" in done.stderr
 
     ranking = table(tmp_path / "results/ranking.csv")
     assert [row["name"] for row in ranking] == [*(f"'{name}" for name in NAMES[:3]), *NAMES[3:], "[red]bad"]
