@@ -23,6 +23,7 @@ _ALTERNATIVES: list[tuple[tuple[str, ...], ...]] = [
     (("flow.velocity",), ("flow.rate",), _PHASES),
     (_SINGLE_FLUID, _PHASES),
     *(((f"{part}.name",), (f"{part}.density", f"{part}.viscosity")) for part in ("fluid", *_PHASES)),
+    *(((f"{part}.name",), (f"{part}.density",)) for part in ("fluid", *_PHASES)),
     (_SIZES, ("sand.sieves",), ("sand.sieve_file",)),
 ]
 """Ways of saying one thing. A row that uses one way sets aside what the base case says in the others."""

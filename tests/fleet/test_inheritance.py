@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from erosion_cfd.case.load import with_overrides
-from erosion_cfd.fleet.base import Base
+from erosion_cfd.fleet.base import Base, laid_over
 from erosion_cfd.fleet.register import Entry, Register
 from erosion_cfd.fleet.system import resolve
 from tests.fleet.conftest import BASE
@@ -91,3 +91,28 @@ def test_trim_goes_with_its_shape_and_its_material():
 def test_a_rate_for_another_duty_is_named(cells, codes):
     assert [notice.code for notice in row({"life.peak_rate": "1 mm/year"}, cells).notices] == codes
     assert row({}, cells).notices == ()
+
+
+NAMED = {"fluid": {"name": "water", "temperature": "300 K"}}
+WET = {"fluid": {"liquid": {"name": "water", "rate": "1 L/s"}, "gas": {"name": "methane", "rate": "9 L/s"}}}
+
+
+@pytest.mark.parametrize(
+    ("base", "cells", "left"),
+    [
+        (NAMED, {"fluid.viscosity": "2 cP"}, ["name", "temperature", "viscosity"]),
+        (NAMED, {"fluid.density": "900 kg/m^3"}, ["density", "temperature"]),
+        (NAMED, {"fluid.gas.name": "methane"}, ["gas", "temperature"]),
+        ({"fluid": {"density": "9 kg/m^3"}}, {"fluid.name": "air", "fluid.viscosity": "1 cP"}, ["name", "viscosity"]),
+        (WET, {"fluid.name": "water"}, ["name"]),
+        (WET, {"fluid.viscosity": "2 cP"}, ["gas", "liquid", "viscosity"]),
+    ],
+)
+def test_a_fluid_is_replaced_only_by_another(base, cells, left):
+    assert sorted(laid_over(base, cells)["fluid"]) == left
+
+
+def test_one_phase_is_replaced_or_corrected_without_the_other():
+    cells = {"fluid.liquid.density": "900 kg/m^3", "fluid.gas.viscosity": "0.02 cP"}
+    liquid, gas = laid_over(WET, cells)["fluid"].values()
+    assert (sorted(liquid), sorted(gas)) == (["density", "rate"], ["name", "rate", "viscosity"])

@@ -1,5 +1,6 @@
 """What a ranking and a sweep show, for rows whose lives are plain arithmetic: a wall of 5 mm at a given rate."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -62,7 +63,14 @@ def test_the_terminal_shows_twenty_of_each_and_counts_the_rest(files, capsys, co
     assert [line for line in lines if "more components" in line] == [
         f"{more} more components have critical warnings."
     ] * bool(more)
-    assert (errors.count("life.peak_rate"), f"{more} more are listed" in errors) == (20, bool(more))
+    assert (errors.count("life.peak_rate"), f"\n{more} more are listed" in errors) == (20, bool(more))
+
+
+def test_the_terminal_marks_a_time_left_that_is_the_trims(files, capsys):
+    plant = Plant.screened(*files([row("choke", 0.2468)], PINHOLE))
+    plant.components[0] = replace(plant.components[0], outlook=plant.components[0].outlook._replace(trim_years=2.0))
+    print_ranking(plant, Path())
+    assert "choke 2 years (trim) 20.26 years leak 0.2468" in " ".join(capsys.readouterr().out.split())
 
 
 def test_the_workbook_is_ready_to_be_filtered(files, tmp_path):

@@ -13,6 +13,7 @@ from erosion_cfd.assets import Outcome
 from erosion_cfd.case.load import validate_case, with_overrides
 from erosion_cfd.fleet.plant import Plant
 from erosion_cfd.fleet.ranking import selected
+from erosion_cfd.fleet.register import read_register
 from erosion_cfd.mesh.settings import EXAMPLES
 from erosion_cfd.problems import InputError
 
@@ -206,3 +207,47 @@ def test_a_rows_own_doubts_are_named(screened):
     assert "screening_out_of_range" in dict(screened([{"name": "fine", "sand.diameter": "10 um"}])["fine"].warnings)
     clean = screened([{"name": "clean", "life.corrosion_rate": "1 mm/year", "cfd": "yes"}], ["sand=null"])["clean"]
     assert (clean.outlook.basis, clean.keys, "no_sand" in dict(clean.row_warnings)) == ("no sand", None, True)
+
+
+@pytest.mark.parametrize(
+    ("header", "key"),
+    [
+        ("Wall.Regions.Seat.Thickness", "wall.regions.Seat.thickness"),
+        ("Wall.Law_Constants.oka.K", "wall.law_constants.oka.K"),
+        ("Wall.Regions.Seat.Law_Constants.oka.K", "wall.regions.Seat.law_constants.oka.K"),
+        ("Uncertainty.Sand.Rate.COV", "uncertainty.sand.rate.cov"),
+    ],
+)
+def test_only_the_names_of_regions_and_constants_keep_their_letter_case(files, header, key):
+    assert read_register(files([{"name": "a", header: 1}])[0]).entries[0].overrides == {key: 1}
+
+
+def test_only_the_nearest_key_is_offered_and_a_plain_header_must_be_very_near(files):
+    for header in ("sand.rte", "snd.rate"):
+        with pytest.raises(InputError, match=r"Did you mean 'sand\.rate'\?"):
+            read_register(files([{"name": "a", header: 1}])[0])
+    assert read_register(files([{"name": "a", "sand rating": "high"}])[0]).note_columns == ["sand rating"]
+
+
+def test_risk_is_found_and_ranks_only_where_it_is_asked_for_or_every_row_has_threats(files):
+    rows = [{"name": "town", "threats.people_per_hectare": 100}, {"name": "thin", "wall.thickness": "4 mm"}]
+    plant = Plant.screened(*files(rows))
+    assert (plant.measure, [(c.entry.name, c.risk is None) for c in plant.components]) == (
+        "life",
+        [("thin", True), ("town", False)],
+    )
+
+
+def test_overdue_rows_go_by_how_long_ago_they_failed(screened):
+    """Both are past a life of 5 years, by 15 and by 5."""
+    starts = {"younger": "2010-01-01", "older": "2000-01-01"}
+    rows = [{"name": name, "life.start": start} for name, start in starts.items()]
+    assert list(screened(rows, ["life.peak_rate=1 mm/year", "life.as_of=2020-01-01"])) == ["older", "younger"]
+
+
+def test_a_row_with_its_own_rate_gets_a_report_but_takes_no_others_cfd(files):
+    rows = [{"name": "given", "life.peak_rate": "9 mm/year"}, *speeds(5, 6)]
+    plant = Plant.screened(*files(rows))
+    assert [asset.name for asset in plant.assets(1)] == ["given", "at 6"]
+    alone = Plant.screened(*files(rows[:1]), ["sand=null"])
+    assert ([asset.name for asset in alone.assets()], alone.components[0].row_warnings) == (["given"], ())

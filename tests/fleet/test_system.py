@@ -1,4 +1,4 @@
-"""Rows that feed one another, the valve equation, and sweeps."""
+"""Rows that feed one another, and the valve equation."""
 
 import math
 from pathlib import Path
@@ -10,9 +10,7 @@ from erosion_cfd.case.stream import stream_of
 from erosion_cfd.fleet.base import Base
 from erosion_cfd.fleet.plant import Plant
 from erosion_cfd.fleet.register import read_register
-from erosion_cfd.fleet.sweep import run_sweep, single, spaced
 from erosion_cfd.fleet.system import resolve
-from erosion_cfd.problems import InputError
 from tests.fleet.conftest import BASE
 
 HANSEN = Path(__file__).parents[2] / "config/registers/hansen2016.csv"
@@ -96,29 +94,6 @@ def test_a_long_line_carries_its_flow_to_the_end(screened):
     assert found["n0"].outlook.years == pytest.approx(found["n1099"].outlook.years)
 
 
-def test_a_sweep_of_one_well_leaves_the_other_alone_and_changes_what_fails_first():
-    base = Base(read_keys(HANSEN_BASE), Path())
-    sweep = run_sweep(read_register(HANSEN), base, "fluid.liquid.rate", *spaced("0.1 m^3/s", "500 L/s", 3), ["Choke 1"])
-    assert sweep.values == [0.1, 0.3, 0.5]
-    assert sweep.lives(1) == sorted(sweep.lives(1), reverse=True)
-    assert len(set(sweep.lives(2))) == 1
-    assert [sweep.first_to_fail(step).entry.name for step in (0, 2)] == ["Elbow 2", "Elbow 1"]
-
-
-@pytest.mark.parametrize(
-    ("key", "start", "stop", "rows", "message"),
-    [
-        ("sand.rate", "lots", "1 kg/s", [], "--from: 'lots' is not a number"),
-        ("sand.rate", "1 kg/s", "2 m", [], "--to: .* same unit"),
-        ("sand.rat", "1 kg/s", "2 kg/s", [], "Did you mean 'rate'"),
-        ("sand.rate", "1 kg/s", "2 kg/s", ["choke 1"], "Did you mean 'Choke 1'"),
-    ],
-)
-def test_a_sweeps_faults_are_named(key, start, stop, rows, message):
-    with pytest.raises(InputError, match=message):
-        run_sweep(read_register(HANSEN), Base(read_keys(HANSEN_BASE), Path()), key, *spaced(start, stop, 2), rows)
-
-
 WELL = {"feeds": "header", "flow.rate": "1 kg/s", "flow.pressure": "100 bara"}
 
 
@@ -185,40 +160,6 @@ def test_the_bases_corrosion_holds_downstream_too(files):
     assert header.case.screening.corrosion.co2_pressure == 1e5
 
 
-def swept(files, key, start, stop, more="life: {peak_rate: 1 mm/year}", base=BASE):
-    _, case = files([{"name": "unused"}], base + more)
-    return run_sweep(single(case), Base(read_keys(case), Path()), key, *spaced(start, stop, 2), ())
-
-
-@pytest.mark.parametrize(
-    ("key", "start", "stop", "years"),
-    [
-        ("sand.rate", "0.005 kg/s", "0.02 kg/s", [10, 2.5]),
-        ("flow.velocity", "5 m/s", "10 m/s", [5, 5 / 2**2.6]),
-        ("life.peak_rate", "2 mm/year", "4 mm/year", [2.5, 1.25]),
-    ],
-)
-def test_a_given_rate_follows_the_swept_sand_and_speed(files, key, start, stop, years):
-    sweep = swept(files, key, start, stop)
-    assert (sweep.lives(0), sweep.notices) == (pytest.approx(years), [])
-
-
-def test_a_sweep_that_cannot_change_a_life_says_so(files):
-    assert swept(files, "sand.diameter", "100 um", "200 um").notices[0].code == "sweep_without_effect"
-    with pytest.raises(InputError, match=r"sand\.rate: is needed, above zero"):
-        swept(files, "sand.rate", "1 g/s", "2 g/s", base=BASE.replace("0.01 kg/s", "0 kg/s"))
-
-
-@pytest.mark.parametrize("more", ["", ", peak_rate: 0.1 mm/year"])
-def test_a_sweep_leaves_the_readings_to_the_duty_that_caused_them(files, tmp_path, more):
-    """1 mm in four years; then three times the sand takes the other 4 mm in 5.33 years, and less gets no credit."""
-    (tmp_path / "ut.csv").write_text("date,thickness\n2020-01-01,5 mm\n2024-01-01,4 mm")
-    life = f"life: {{readings: '{tmp_path / 'ut.csv'}', reading_error: 0.001 mm{more}}}"
-    assert swept(files, "sand.rate", "0.005 kg/s", "0.03 kg/s", life).lives(0) == pytest.approx(
-        [20, 4 + 16 / 3], rel=2e-3
-    )
-
-
 def test_what_cannot_be_carried_downstream_is_named(resolved):
     rate = {"life.corrosion_rate": "1 mm/year"}
     rows = [
@@ -236,3 +177,73 @@ def test_one_streams_ph_is_used_for_another_without_one_only_if_that_corrodes_fa
     sweet = WELL | {"screening.corrosion.co2_pressure": "1 bar", "fluid.temperature": "60 degC", "flow.rate": "5 kg/s"}
     rows = [{"name": "a"} | sweet, {"name": "b", "screening.corrosion.ph": ph} | sweet, {"name": "header"}]
     assert resolved(rows)["header"].case.screening.corrosion.ph == kept
+
+
+def test_a_choke_needs_no_flow_beside_its_pressure_drop_and_is_a_sharp_orifice_by_default(files):
+    rows = [{"name": "choke", "valve.pressure_drop": "5 bar"} | CAGE]
+    register, base = files(rows, BASE.replace("velocity: 5 m/s, ", ""))
+    ((_, found),) = resolve(read_register(register), Base(read_keys(base), Path()))
+    assert found.case.flow.velocity == pytest.approx(0.61 * 4 * (20 / 50) ** 2 * math.sqrt(2 * 5e5 / 1000))
+    assert Plant.screened(register, base).components[0].valve_pressure_drop_bar == pytest.approx(5)
+
+
+def test_a_pressure_drop_scales_both_phases_of_a_mixture(resolved):
+    phases = {"fluid.liquid": "{density: 1000 kg/m^3, viscosity: 1 cP, rate: 1 L/s}"}
+    phases |= {"fluid.gas": "{density: 20 kg/m^3, viscosity: 0.01 cP, rate: 3 L/s}"}
+    found = resolved([{"name": "choke", "valve.pressure_drop": "1 bar"} | CAGE | phases])["choke"]
+    mixture, by_hand = stream_of(found.case, 0.05).mixture, 0.61 * math.pi * 0.02**2 * math.sqrt(2e5 / 265)
+    assert (mixture.liquid_rate, mixture.gas_rate) == pytest.approx((by_hand / 4, 3 * by_hand / 4))
+
+
+@pytest.mark.parametrize(("coefficient", "status"), [(0, "invalid"), (0.1, "ok"), (2, "ok"), (2.1, "invalid")])
+def test_the_range_of_the_discharge_coefficient(screened, coefficient, status):
+    row = {"name": "a", "valve.discharge_coefficient": coefficient, "flow.velocity": "1 m/s"} | CAGE
+    assert screened([row])["a"].status == status
+
+
+@pytest.mark.parametrize(
+    ("fluid", "drop", "message"),
+    [(METHANE, 1.9, ""), (METHANE, 2.2, "The choke takes 11%"), ({}, 10, "")],
+)
+def test_only_a_gas_that_loses_over_a_tenth_of_its_pressure_is_doubted(resolved, fluid, drop, message):
+    row = {"name": "a", "valve.pressure_drop [bar]": drop, "flow.pressure": "20 bara"} | CAGE | fluid
+    assert dict(resolved([row])["a"].notices).get("valve_expansion", "")[:19] == message
+
+
+def test_a_choke_cannot_take_more_than_there_is_and_other_rows_take_nothing(resolved, screened):
+    row = {"name": "a", "valve.pressure_drop": "30 bar", "flow.pressure": "20 bara"} | CAGE
+    assert "is 20 bara, but the choke takes 30 bar" in str(resolved([row])["a"])
+    line = [{"name": "a", "feeds": "b"}, {"name": "b"}]
+    assert resolved(line)["b"].case.flow.pressure == 20e5
+    assert screened(line)["a"].valve_pressure_drop_bar is None
+
+
+def test_a_liquid_keeps_its_density_at_a_lower_pressure_and_a_gas_without_a_pressure_does_too(resolved):
+    header = {"name": "header", "flow.pressure": "0.5 bara"}
+    gas = {"name": "well", "fluid.density": "80 kg/m^3"} | WELL | {"flow.pressure": "null"}
+    found = [resolved([well, header])["header"].case.fluid.density for well in ({"name": "well"} | WELL, gas)]
+    assert found == [1000, 80]
+
+
+def test_a_named_fluid_with_its_own_viscosity_keeps_its_density_in_a_blend(resolved):
+    """Water at 20 degC and 100 bar has 1002.7 kg/m^3 (IAPWS)."""
+    named = {"fluid.name": "water", "fluid.temperature": "20 degC", "fluid.viscosity": "3 cP"}
+    rows = [{"name": "a"} | WELL | named, {"name": "b"} | WELL, {"name": "header"}]
+    fluid = resolved(rows)["header"].case.fluid
+    assert (fluid.density, fluid.viscosity) == pytest.approx((1001.35, 2e-3), rel=1e-3)
+
+
+def test_unlike_grains_that_do_not_flow_take_the_first_streams_size(resolved):
+    wells = [{"name": size, "sand.diameter": size, "sand.rate": "0 g/s"} | WELL for size in ("100 um", "200 um")]
+    assert resolved([*wells, {"name": "header"}])["header"].case.sand.diameter == 100e-6
+
+
+def test_like_grains_keep_their_grading_whatever_their_rates(resolved):
+    graded = {"sand.distribution": "log-normal", "sand.spread": 1.5} | WELL
+    wells = [{"name": rate, "sand.rate": rate} | graded for rate in ("1 g/s", "2 g/s")]
+    assert resolved([*wells, {"name": "header"}])["header"].case.sand.spread == 1.5
+
+
+def test_names_that_differ_only_in_case_must_be_spelt_exactly(screened):
+    rows = [{"name": "Tee"}, {"name": "TEE"}, {"name": "a", "feeds": "TEE"}, {"name": "b", "feeds": "tee"}]
+    assert [name for name, component in screened(rows).items() if component.status != "ok"] == ["b"]

@@ -83,7 +83,7 @@ def velocity_allowed(
             return min(limit(corrosion(max(trial, 1e-6) * own, None, None) - 1)[0], _FASTEST) - trial
 
         ratio = falling_root(spare, min(max(ratio, 1.0), _FASTEST))
-        ratio = math.inf if ratio >= _FASTEST else ratio if ratio > 1e-6 else 0.0
+        ratio = math.inf if ratio > 0.999 * _FASTEST else ratio if ratio > 1e-6 else 0.0
     return AllowedVelocity(ratio * own, not response(part).spans(ratio)) if ratio < math.inf else None
 
 
