@@ -91,7 +91,7 @@ def without_cfd(case: Case) -> Prediction:
     notices = stream_notices(case) + rates.notices
     if rates.model is None:
         if sand and not life.readings:
-            raise NoFormulaError("no closed-form model knows an imported shape. Run CFD on it, or give life.peak_rate.")
+            raise NoFormulaError("no closed-form model knows this shape. Run CFD on it, or give life.peak_rate.")
         return _without_erosion(case, rates.corrosion, notices)
     if rates.wear.outside:
         message = f"The {rates.model} rate is extrapolated: {'; '.join(rates.wear.outside)}."

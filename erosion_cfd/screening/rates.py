@@ -58,7 +58,7 @@ def _speed_notices(case: Case) -> list[Notice]:
 
 def _erosion_notices(duty: Duty, model: str | None) -> list[Notice]:
     if model is None:
-        return [Notice("no_closed_form", "No closed-form erosion model knows an imported shape; only CFD does.")]
+        return [Notice("no_closed_form", "No closed-form erosion model knows this shape; only CFD does.")]
     if model != "dnv" and (size := collapsed_size_factor(duty)):  # where it collapses, `dnv` is never the one chosen
         message = (
             f"DNV's bend model collapses in low-pressure gas: its size factor divides this rate by {1 / size:.3g}, "

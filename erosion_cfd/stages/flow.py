@@ -29,7 +29,7 @@ def run(inputs: Files, outputs: Files, settings: FlowSettings) -> None:
     grid, result = store.load(inputs["grid"], Grid), outputs["flow"]
     # Named so that another mesh, other settings or other code never resume from it.
     origin = fingerprint([grid.mesh_hash, to_plain(settings), source_hash(__name__)])
-    announce("solving (a fresh install compiles first)")
+    announce("solving")
     flow = solve_flow(grid, settings, progress, result.with_name(f".checkpoint-{origin}.h5"))
     store.save(result, flow)
     for old in result.parent.glob(".checkpoint-*"):

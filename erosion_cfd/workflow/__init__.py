@@ -24,6 +24,8 @@ class Task(NamedTuple):
     """Estimated, for threads, memory and run time."""
     solves: list[dict[str, str]]
     """By CFD stage, the `{case}` whose files it reads: first for the case itself, and then for each variant."""
+    files: dict[str, str]
+    """The user's files that the stage reads, each with the digest that it had when the case was checked."""
 
 
 Plan = dict[str, dict[str, Task]]

@@ -4,6 +4,7 @@ import atexit
 import contextlib
 import json
 import shutil
+import sys
 import textwrap
 from collections.abc import Callable
 from pathlib import Path
@@ -29,6 +30,7 @@ class Folder:
         self.rules: dict[str, Any] = {}
         self.loading: dict[str, child.Child] = {}
         """By stage, a process that was started ahead of its job."""
+        self._named: set[Path] = set()
 
     def learn(self, rules: Any) -> None:
         """Take each stage's paths from its rule, which knows a module's prefix."""
@@ -63,6 +65,22 @@ class Folder:
         workflow.onsuccess(_then(silent, workflow._onsuccess, self._conclude))
         workflow.onerror(_then(silent, workflow._onerror, self._conclude))
         self._publish()
+
+    def mind_edits(self, stamp: Path, output: Path) -> None:
+        """`--touch` and `--report` take results as they are, and would pass on those of other settings."""
+        workflow = self._workflow
+        if workflow.executor_plugin and not workflow.touch:
+            return
+        if (
+            output.exists()
+            and len(list(stamp.parent.glob("*.stamp"))) > 1
+            and stamp.stat().st_mtime > output.stat().st_mtime
+        ):
+            if workflow.executor_plugin:
+                sys.exit(f"{output} was made with other settings, so --touch would make it wrong. Run without it.")
+            if output not in self._named:
+                print(f"Warning: {output} was made with other settings. Run the workflow first.", file=sys.stderr)
+            self._named.add(output)
 
     def _discard(self) -> None:
         """Snakemake would keep a job's old outputs until it starts, and so for ever if one before it fails."""

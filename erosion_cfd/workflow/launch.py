@@ -70,7 +70,7 @@ def run_plan(process: child.Child, plan: Plan, out: Path, cores: int | None, slu
             reason = "\n".join(log.read_text(errors="replace").strip().splitlines()[-6:])
             raise ComputationError(f"The workflow stopped before its jobs ended. {log} ends:\n{reason}")
         if not ended:
-            print("Nothing to be done: the results are up to date.", file=sys.stderr)
+            print("Nothing to be done: every case's results are up to date.", file=sys.stderr)
         names = (task.name for task in plan["life"].values())
         return {name: outcome(out / "results" / name / "summary.json", *failures.get(name, ())) for name in names}
 

@@ -77,12 +77,14 @@ def add(plan: Plan, asset: Asset, until: str | None = None, share: bool = False,
     name, case = asset.name, validate_case(asset.keys, asset.folder, asset.source)
     own = name if _PLAIN_NAME.fullmatch(name) else f"{SHARED}/name-{fingerprint(name)}"
     until = "flow" if lenient and not asset.keys.keys() & {"sand", "life"} and cfd_stages(case, None) else until
-    files = {json.dumps(str(path)): digest(path) for path in input_files(case)}
+    files = {path: digest(path) for path in input_files(case)}
     tasks: dict[tuple[str, str], tuple[str, Task]] = {}  # by what they compute, so that a variant reuses its case's
 
     def task(stage: str, settings: Any, cells: int, solves: list[dict[str, str]], variant: str = "") -> str:
-        read = [text for path, text in files.items() if stage == "life" or path in json.dumps(to_plain(settings))]
-        made = _task(stage, name + variant, asset.source + variant, settings, read, cells, solves)
+        plain = json.dumps(to_plain(settings))
+        named = {str(p.absolute()): text for p, text in files.items() if stage == "life" or json.dumps(str(p)) in plain}
+        read = list(named.values())
+        made = _task(stage, name + variant, asset.source + variant, settings, read, cells, solves)._replace(files=named)
         shared = f"{SHARED}/{fingerprint([stage, made.settings, read, solves])}"
         return tasks.setdefault((stage, shared), (shared if variant or (share and stage in CFD) else own, made))[0]
 
@@ -118,4 +120,4 @@ def add(plan: Plan, asset: Asset, until: str | None = None, share: bool = False,
 
 def _task(stage: str, name: str, source: str, settings: Any, read: Any, cells: int, solves: Any) -> Task:
     plain, code = json.loads(json.dumps(to_plain(settings))), source_hash(f"erosion_cfd.stages.{stage}")
-    return Task(name, source, plain, fingerprint([plain, read, solves, code]), cells, solves)
+    return Task(name, source, plain, fingerprint([plain, read, solves, code]), cells, solves, {})

@@ -3,14 +3,15 @@
 import json
 import sys
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from snakemake.io import local
 
 from erosion_cfd import child
-from erosion_cfd.files import fingerprint, write_text
+from erosion_cfd.files import digest, fingerprint, write_text
 from erosion_cfd.machine import usable_cores
 from erosion_cfd.problems import InputError
 from erosion_cfd.records import from_plain, to_plain
@@ -81,6 +82,7 @@ class Cases:
             path = state_of(output) / f"{self._task(stage, wildcards).digest}.stamp"
             if not path.exists():
                 write_text(path, uuid.uuid4().hex)  # Snakemake would pass over a file whose content it knows
+            self.folder.mind_edits(path, output)
             return local(path.as_posix())
 
         return stamp
@@ -115,9 +117,10 @@ class Cases:
         loaded = self.folder.loading.pop(stage, None) if threads == 1 else None
         with loaded or child.start("erosion_cfd.stages", stage, str(min(threads, usable_cores()))) as process:
             _retire_stamps(inputs)
-            child.send(process, log[0], to_plain(request))
-            if process.wait():
-                raise RuntimeError(f"{task.name}: {json.loads(failure.read_bytes())[1]}")
+            with _unchanged(task.files, failure):
+                child.send(process, log[0], to_plain(request))
+                if process.wait():
+                    raise RuntimeError(f"{task.name}: {json.loads(failure.read_bytes())[1]}")
         failure.unlink()
         _retire_stamps(inputs)
 
@@ -127,6 +130,25 @@ class Cases:
 
         ranking.run(_files(inputs), _files(outputs), settings_from(ranking.RankingSettings, dict(params.items())))
         _retire_stamps(inputs)
+
+
+@contextmanager
+def _unchanged(files: Mapping[str, str], failure: Path) -> Iterator[None]:
+    """Fail a job whose files are not those that its stamp stands for, when it begins or at any time until it ends."""
+
+    def states() -> dict[str, tuple[int, str]]:
+        return {name: (path.stat().st_mtime_ns, digest(path)) for name in files if (path := Path(name)).is_file()}
+
+    def require(found: Mapping[str, object], expected: Mapping[str, object]) -> None:
+        for name in (name for name in files if found.get(name) != expected[name]):
+            message = f"{name} changed during the run. Start the run again."
+            write_text(failure, json.dumps([1, message]))
+            raise RuntimeError(message)
+
+    before = states()
+    require({name: state[1] for name, state in before.items()}, files)
+    yield
+    require(states(), before)
 
 
 def _retire_stamps(inputs: Any) -> None:

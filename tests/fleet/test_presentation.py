@@ -1,5 +1,6 @@
 """What a ranking and a sweep show, for rows whose lives are plain arithmetic: a wall of 5 mm at a given rate."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -71,6 +72,18 @@ def test_the_terminal_marks_a_time_left_that_is_the_trims(files, capsys):
     plant.components[0] = replace(plant.components[0], outlook=plant.components[0].outlook._replace(trim_years=2.0))
     print_ranking(plant, Path())
     assert "choke 2 years (trim) 20.26 years leak 0.2468" in " ".join(capsys.readouterr().out.split())
+
+
+def test_an_earlier_report_that_the_ranking_does_not_use_is_named(files, capsys, tmp_path):
+    for name in ("old", "linked", "no row"):
+        (tmp_path / "results" / name).mkdir(parents=True)
+        (tmp_path / "results" / name / "summary.json").touch()
+    plant = Plant.screened(*files([row("linked", 3), row("old", 2), row("new", 1)], PINHOLE))
+    plant.components[0] = replace(plant.components[0], report="linked/report.html")
+    print_ranking(plant, tmp_path)
+    assert re.search(r"\(earlier_reports\): .* earlier reports of 'old'\. ", capsys.readouterr().out)
+    print_ranking(plant, tmp_path / "elsewhere")
+    assert "earlier_reports" not in capsys.readouterr().out
 
 
 def test_the_workbook_is_ready_to_be_filtered(files, tmp_path):

@@ -13,7 +13,9 @@ from pathlib import Path
 
 import pytest
 
+from erosion_cfd.files import digest
 from erosion_cfd.machine import usable_cores
+from erosion_cfd.workflow.rules import _unchanged
 
 ROOT = Path(__file__).parents[2]
 HERE = ("--snakefile", ROOT / "Snakefile")
@@ -96,6 +98,37 @@ def test_an_edit_and_its_undoing_both_count_when_a_profile_trusts_only_times(sna
         (tmp_path / "a.yaml").write_text(WORN.replace("8 mm", f"{thickness} mm"))
         snakemake(tmp_path, summary, *HERE, "--config", "cases=a.yaml", env=env)
         assert leak_years(tmp_path / summary) == pytest.approx(thickness / 2)
+
+
+def test_a_table_that_is_edited_after_the_cases_were_checked_fails_its_case(snakemake, tmp_path):
+    """The host's first job edits it. 8 mm at the readings' 4 mm a year last 2 years."""
+    (tmp_path / "a.yaml").write_text(WORN.replace("samples", "readings: ut.csv, samples"))
+    (tmp_path / "ut.csv").write_text(readings := "date,thickness\n2020-01-01,8 mm\n2020-12-31,4 mm")
+    rules = f"{HOST}\nuse rule * from erosion\n"
+    (tmp_path / "Snakefile").write_text(rules + "\nonstart:\n    open('ut.csv', 'a').write('\\n2021-06-01,4 mm')\n")
+    summary = "results/a/summary.json"
+    assert "ut.csv changed during the run" in snakemake(tmp_path, summary, "--cores", 1, status=1)
+    assert not (tmp_path / summary).exists()
+    (tmp_path / "ut.csv").write_text(readings)
+    (tmp_path / "Snakefile").write_text(rules)
+    snakemake(tmp_path, summary, "--cores", 1)
+    assert leak_years(tmp_path / summary) == pytest.approx(2, rel=2e-3)
+
+
+def test_a_file_that_is_saved_while_its_stage_works_fails_the_job(tmp_path):
+    (table := tmp_path / "ut.csv").write_text("as it was")
+    with pytest.raises(RuntimeError, match="changed during"), _unchanged({str(table): digest(table)}, tmp_path / "why"):
+        os.utime(table, (1, 1))
+
+
+def test_results_of_other_settings_are_neither_touched_nor_reported_in_silence(snakemake, tmp_path):
+    options = "results/a/summary.json", *HERE, "--config", "cases=a.yaml"
+    (tmp_path / "a.yaml").write_text(WORN)
+    snakemake(tmp_path, *options)
+    assert "other settings" not in snakemake(tmp_path, "--touch", "--force", *options)
+    (tmp_path / "a.yaml").write_text(WORN.replace("8 mm", "4 mm"))
+    assert "summary.json was made with other settings" in snakemake(tmp_path, *options, "--report", "all.zip")
+    assert "--touch would make it wrong" in snakemake(tmp_path, "--touch", *options, status=1)
 
 
 def test_a_changed_solver_reruns_the_flow_but_not_the_mesh(checkout, due):
