@@ -28,7 +28,7 @@ PACKAGES = ("integrity", "fleet", "screening")
 FOLDERS = ["tests/integrity", "tests/fleet", "tests/screening", "tests/output"]
 QUICK = ["-k", "not snakemake"]
 TARGET = 0.9
-# Slips that a person could make. The rest, such as a shift for a product, only crash and would flatter the tests.
+# Slips that a person could make. The rest, such as a shift for a product, mostly crash, and so are easier to notice.
 PLAUSIBLE = re.compile(
     r"core/(ReplaceBinaryOperator_(Add_Sub|Sub_Add|Mul_Div|Div_Mul|Pow_Mul)"
     r"|ReplaceComparisonOperator_(Eq_NotEq|NotEq_Eq|Lt_Gt|LtE_Gt|Gt_Lt|GtE_Lt|Is_IsNot|IsNot_Is)"
@@ -43,8 +43,9 @@ class Mutant(NamedTuple):
     occurrence: int
 
 
-def mutants() -> Iterator[Mutant]:
-    operators = {name: get_operator(name)() for name in sorted(operator_names()) if PLAUSIBLE.fullmatch(name)}
+def mutants(every_kind: bool) -> Iterator[Mutant]:
+    names = (name for name in sorted(operator_names()) if every_kind or PLAUSIBLE.fullmatch(name))
+    operators = {name: get_operator(name)() for name in names if not get_operator(name).arguments()}
     for path in sorted(path for package in PACKAGES for path in (ROOT / "erosion_cfd" / package).rglob("*.py")):
         nodes = list(ast_nodes(parso.parse(path.read_text(encoding="utf-8"))))
         for name, operator in operators.items():
@@ -106,8 +107,11 @@ def main() -> bool:
     parser.add_argument("--count", type=int, default=150)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument(
+        "--every-kind", action="store_true", help="All of Cosmic Ray's edits, and not only likely slips."
+    )
     options = parser.parse_args()
-    every, killed = list(mutants()), 0
+    every, killed = list(mutants(options.every_kind)), 0
     sample = random.Random(options.seed).sample(every, options.count)
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(options.jobs) as pool:
         root = Path(folder).resolve()

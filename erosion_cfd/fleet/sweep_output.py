@@ -9,10 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from erosion_cfd.files import write_text
+from erosion_cfd.fleet.component import Component
 from erosion_cfd.fleet.export import codes, write_csv
 from erosion_cfd.fleet.sweep import Sweep
 from erosion_cfd.fleet.terminal import life_text, visible
 from erosion_cfd.output import wording
+from erosion_cfd.output.outlook import Outlook
 from erosion_cfd.output.page import embed, render
 
 CSV, PAGE = "results/sweep.csv", "results/sweep.html"
@@ -27,6 +29,12 @@ def _label(sweep: Sweep) -> str:
     return f"{sweep.key} [{sweep.unit}]" if sweep.unit else sweep.key
 
 
+def _retiring_sooner(components: list[Component], life: Outlook) -> str:
+    """The first to fail need not be the first to retire."""
+    left, name = min((c.outlook.time_left, c.entry.name) for c in components if c.outlook)
+    return f" ({visible(name)} has {life_text(left)} left)" if left < life.time_left else ""
+
+
 def first_failures(sweep: Sweep) -> wording.Rows:
     """A header, then the component that fails first at each value."""
     rows = [[_label(sweep), "Fails first", "Retires after", "Fails after", "Fails by", "Peak mm/year", "Its warnings"]]
@@ -34,7 +42,7 @@ def first_failures(sweep: Sweep) -> wording.Rows:
         first = sweep.first_to_fail(step)
         found = ["–"] * 6
         if first and (life := first.outlook):
-            ages = life_text(life.retirement_years), life_text(life.years)
+            ages = life_text(life.retirement_years) + _retiring_sooner(sweep.results[step], life), life_text(life.years)
             rate, warnings = wording.number(life.erosion_mm_per_year), codes(first.warnings).replace(" ", ", ")
             found = [visible(first.entry.name), *ages, life.governing or "–", rate, warnings]
         rows.append([f"{value:.4g}", *found])

@@ -127,6 +127,8 @@ def test_a_sweep_names_what_fails_first_at_each_value(files, tmp_path):
     ]
     assert [fault[:8] for fault in sweep.faults] == ["At 5 mm:"]
     assert sweep_output.first_failures(sweep_of(files, [row("a", 0)]))[1] == ["5", *"–" * 6]
+    strict = sweep_of(files, [row("a", 1), row("b", 0.5, {"life.retirement_thickness": "4 mm"})])
+    assert sweep_output.first_failures(strict)[1][1:3] == ["a", "3 years (b has 2 years left)"]
 
 
 @pytest.mark.parametrize(("thickest", "scale"), [(99.0, "linear"), (101.0, "log")])
