@@ -198,7 +198,8 @@ def test_a_pressure_drop_scales_both_phases_of_a_mixture(resolved):
 @pytest.mark.parametrize(("coefficient", "status"), [(0, "invalid"), (0.1, "ok"), (2, "ok"), (2.1, "invalid")])
 def test_the_range_of_the_discharge_coefficient(screened, coefficient, status):
     row = {"name": "a", "valve.discharge_coefficient": coefficient, "flow.velocity": "1 m/s"} | CAGE
-    assert screened([row])["a"].status == status
+    found = screened([row])["a"]
+    assert (found.status, "valve.discharge_coefficient" in found.reason) == (status, status == "invalid")
 
 
 @pytest.mark.parametrize(

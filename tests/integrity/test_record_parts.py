@@ -85,6 +85,7 @@ def test_padding_fills_both_ends_with_the_steady_duty(tmp_path):
     new, bare = (padded(history, after(0), after(5), 7.0, 3.0) for history in (old, None))
     assert (new.durations / YEAR, new.velocity.tolist()) == (pytest.approx([1, 1, 1, 2]), [7, 20, 30, 7])
     assert (new.pressure.tolist(), new.temperature) == ([50e5, 50e5, 60e5, 60e5], None)
+    assert padded(old, after(1.5), after(2), 7.0, 3.0).durations / YEAR == pytest.approx([0, 1, 1, 0])
     assert (bare.durations / YEAR, bare.sand_rate.tolist()) == (pytest.approx([0, 5]), [3, 3])
 
 
@@ -265,3 +266,10 @@ def test_a_rate_that_has_sped_up_may_do_so_by_as_much_again(tmp_path):
 def test_columns_without_a_header_are_named_up_to_three(tmp_path):
     found = message(from_table(tmp_path, "date,thickness,,,,,notes\n2020-01-01,10 mm,a,b,c,d,e"), "columns_unused")
     assert [f"column {number}," in found for number in range(2, 8)] == [False, True, True, True, False, False]
+
+
+def test_a_wall_that_is_thin_at_its_first_reading_has_that_loss_at_age_zero(tmp_path):
+    site = assessed(with_readings(tmp_path, [(0, 7)])).location.site
+    assert (site.thickness - site.existing_wear, site.measured.loss) == (pytest.approx(0.007), 0)
+    worn = assessed(with_readings(tmp_path, [(0, 7)], {"life.existing_wear": "1 mm"})).location.site
+    assert (worn.thickness, worn.existing_wear) == pytest.approx((0.008, 0.001))

@@ -194,3 +194,15 @@ def test_what_the_doubts_of_a_method_say():
     for cov, samples, doubts in ((0.33, 9999, 2), (0.32, 10_000, 0)):
         result = assess_life(elbow({"uncertainty.life.peak_rate": scatter("normal", cov), "life.samples": samples}))
         assert sum(code in ("negative_samples", "too_few_samples") for code, _ in result.notices) == doubts
+
+
+@pytest.mark.parametrize(("pressure", "beta"), [("1 bar", math.inf), ("500 bar", -math.inf)])
+def test_where_the_order_of_leak_and_burst_has_no_design_point_the_medians_decide(monkeypatch, pressure, beta):
+    found = methods.design_points
+    monkeypatch.setattr(methods, "design_points", lambda *given: found(*given)._replace(converged=np.array([False])))
+    assert methods._burst_leads(wall_of(RATIO | {"flow.pressure": pressure})).beta == beta
+
+
+def test_a_probability_that_is_passed_on_day_one_has_the_age_zero():
+    wall = wall_of({"flow.pressure": "600 bar", "uncertainty.flow.pressure": scatter("normal", 0.3)})
+    assert lines.age_at_probability(wall, YEAR, 1e-3, YEAR) == 0

@@ -12,7 +12,7 @@ from erosion_cfd.integrity.roots import falling_root
 from erosion_cfd.integrity.strength import burst
 from erosion_cfd.integrity.strength.burst import Defect, Pipe
 from erosion_cfd.integrity.strength.fitness import level_1
-from erosion_cfd.integrity.threats.buried import puncture_probability, share_after
+from erosion_cfd.integrity.threats.buried import _defect_samples, puncture_probability, share_after
 from erosion_cfd.integrity.threats.risk import target_rate
 from erosion_cfd.problems import InputError
 from tests.integrity.cases import COMPUTED, MM_PER_YEAR, assess_life, assessed, elbow, scar, with_readings
@@ -184,3 +184,12 @@ def test_the_risk_of_a_first_year_and_of_the_year_after_a_reading(tmp_path):
     read = assessed(with_readings(tmp_path, [(0, 10), (4, 9)], {"threats.age": "4.5 year"}))
     assert read.risk.age / YEAR == pytest.approx(5)
     assert assess_life(elbow({"threats": {}})).risk["per_km_year"]["excavator"] == 0
+
+
+def test_the_scatter_of_an_external_defect_and_its_pipe():
+    """As in docs/threats.md: the wall by 1 %, the length by 35 %, and the pressure and strength at 1.05 and 1.08."""
+    wall, load, slenderness = _defect_samples()
+    assert (wall.mean(), wall.std(), np.sqrt(slenderness).std()) == pytest.approx((1, 0.01, 0.35), rel=0.01)
+    assert (load.mean(), load.std() / load.mean()) == pytest.approx(
+        (1.05 / 1.08, math.hypot(0.019, 0.0333, 0.01)), rel=0.02
+    )
