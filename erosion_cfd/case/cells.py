@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import datetime, timedelta
+from functools import lru_cache
 
 from erosion_cfd.case.sheets import Cell
 from erosion_cfd.constants import DAY
@@ -30,6 +31,7 @@ _UNIT_WORDS = "m cm um km in inch ft s h hr d day min year yr g kg lb bbl bpd ba
 _UNIT_CASES = {word.lower(): word for word in (*_UNIT_WORDS.split(), "degC", "degF", "Pa", "kPa", "cP", "kN")}
 
 
+@lru_cache(maxsize=256)
 def unit_case(unit: str) -> str:
     """Undo capitals such as KG/DAY, where they cannot mean a prefix: mPa and MPa stay apart, as do mm³ and Mm³."""
     unit = re.sub(r"^M[Mm](?=/|$)", "mm", re.sub(r"^M(?:PA|pa)$", "MPa", unit))

@@ -44,7 +44,7 @@ class Section(BaseModel):
     @model_validator(mode="wrap")
     @classmethod
     def _suggest_keys(cls, data: Any, handler: Any) -> Any:
-        if isinstance(data, dict):
+        if isinstance(data, dict) and bool in map(type, data.values()):
             data = {key: cls._unless_flag(key, value) for key, value in data.items()}
         try:
             return handler(data)

@@ -23,8 +23,6 @@ def refuse(name: str, wrong: Values, rule: str) -> None:
 
 
 def _numbers(name: str, value: Values, may_be_zero: bool) -> Values:
-    if isinstance(value, float) and 0 < value < math.inf:  # a register makes thousands of scalar calls
-        return float(value)
     if value is None or isinstance(value, bool | str):
         if isinstance(value, str):
             raise InputError(f"{name}: must be a number in SI units, not text.")
@@ -41,7 +39,10 @@ def checked(*may_be_zero: str) -> Callable[[Formula], Formula]:
     def decorate(model: Formula) -> Formula:
         @wraps(model)
         def call(**arguments: Values) -> Values:
-            result = model(**{name: _numbers(name, value, name in may_be_zero) for name, value in arguments.items()})
+            for name, value in arguments.items():
+                if not (type(value) is float and 0 < value < math.inf):  # a register makes thousands of scalar calls
+                    arguments[name] = _numbers(name, value, name in may_be_zero)
+            result = model(**arguments)
             return result if getattr(result, "ndim", 0) else float(result)
 
         return call

@@ -295,11 +295,13 @@ def chosen_model(duty: Duty) -> tuple[str, Wear] | None:
     name = duty.case.screening.model
     if name not in MODELS:
         raise InputError(f"screening.model: '{name[:60]}' is not an erosion model. {nearest(name[:60], MODELS)}")
-    if name == "dnv" and (wear := _answer(duty, UNCORRECTED)):
-        return UNCORRECTED, wear
+    if name == "dnv":
+        if wear := _answer(duty, UNCORRECTED):
+            return UNCORRECTED, wear
+        return (name, _dnv_component(duty)) if duty.case.sand and _fits(duty, name) else None
     if (wear := _answer(duty, name)) and wear.region:
         return name, wear
-    if duty.case.sand is None or name == "dnv":
+    if duty.case.sand is None:
         return None
     if wear:
         fault = "does not thin the wall"
