@@ -24,10 +24,11 @@ from tests.integrity.cases import (
     elbow,
     scar,
     with_readings,
+    write_history,
 )
 from tests.integrity.test_readings import ALONE, SLOW, from_table
 from tests.integrity.test_retirement import CHOKE, message
-from tests.integrity.test_service import GAS, STATE, with_history, with_states
+from tests.integrity.test_service import AT_10_M_S, GAS, STATE, with_history, with_states
 
 
 def test_the_cases_velocity_without_a_fluid():
@@ -215,6 +216,7 @@ def test_an_earlier_reading_holds_the_wall_down_to_within_twice_its_error(tmp_pa
     ("rows", "keys", "code", "words"),
     [
         ([(4, 8.4)], {"life.start": None}, "start_unknown", "begin 1.6 mm below"),
+        ([(4, 4.0)], {"life.start": None}, "start_unknown", "begin 6 mm below"),
         ([(0, 10), (4, 6)], SLOW, "readings_disagree", "give 1 mm/year where 0.1 mm/year was predicted"),
         (
             [(0, 10), (4, 9.6), (6, 8.6)],
@@ -273,3 +275,18 @@ def test_a_wall_that_is_thin_at_its_first_reading_has_that_loss_at_age_zero(tmp_
     assert (site.thickness - site.existing_wear, site.measured.loss) == (pytest.approx(0.007), 0)
     worn = assessed(with_readings(tmp_path, [(0, 7)], {"life.existing_wear": "1 mm"})).location.site
     assert (worn.thickness, worn.existing_wear) == pytest.approx((0.008, 0.001))
+
+
+def test_a_trickle_expands_like_any_other_mass_rate(tmp_path):
+    rows = [(0, AT_10_M_S / 100, "10,50,300"), (1, 0, "0,1,1")]
+    assert read_history(with_history(tmp_path, rows, STATE, GAS)).velocity == pytest.approx([0.2, 0])
+
+
+@pytest.mark.parametrize("wear", [0, 1])
+def test_the_wall_passes_through_its_readings_and_then_loses_what_a_harsher_duty_adds(tmp_path, wear):
+    """Twice the sand from the fifth year to the seventh doubles the measured 0.5 mm a year for that time."""
+    keys = write_history(tmp_path, [(0, 10, 10), (4, 10, 20), (6, 10, 1), (8, 10, 10)]) | SLOW
+    rows = [(0, 10 - wear), (2, 8.5 - wear), (4, 8 - wear)]
+    found = assessed(with_readings(tmp_path, rows, keys | {"life.existing_wear": f"{wear} mm"}))
+    walls = 1000 * found.thinnest_wall(np.array([0, 1, 2, 3, 4, 6, 8, 12]) * YEAR)
+    assert walls + wear == pytest.approx([10, 9.25, 8.5, 8.25, 8, 6, 5, 3], abs=0.005)

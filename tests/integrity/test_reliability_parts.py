@@ -9,7 +9,7 @@ from scipy import optimize, stats
 from erosion_cfd.constants import YEAR
 from erosion_cfd.integrity.probability import lines, methods
 from erosion_cfd.integrity.probability.distributions import combined_cov, even_scores, gamma, lognormal, product
-from erosion_cfd.integrity.probability.form import design_points
+from erosion_cfd.integrity.probability.form import DesignPoints, design_points
 from erosion_cfd.integrity.probability.inputs import prior_of
 from erosion_cfd.integrity.probability.reliability import round_ages
 from erosion_cfd.problems import InputError
@@ -206,3 +206,24 @@ def test_where_the_order_of_leak_and_burst_has_no_design_point_the_medians_decid
 def test_a_probability_that_is_passed_on_day_one_has_the_age_zero():
     wall = wall_of({"flow.pressure": "600 bar", "uncertainty.flow.pressure": scatter("normal", 0.3)})
     assert lines.age_at_probability(wall, YEAR, 1e-3, YEAR) == 0
+
+
+@pytest.mark.parametrize(("leak", "leak_first", "burst_first"), [(0.1, 0.07, 0.17), (0.5, 0.4, 0.1), (0.99, 0.89, 0.1)])
+def test_form_joins_independent_events_by_their_products(monkeypatch, leak, leak_first, burst_first):
+    """A burst by wear has 0.2, one on day one 0.05, and a burst leads with 0.3. The likelier mode takes the rest."""
+
+    def event(axis, probability):
+        return DesignPoints(stats.norm.isf([probability]), np.eye(4)[:, [axis]], np.array([True]))
+
+    monkeypatch.setattr(
+        methods, "_design_points", lambda _, name, ages: event(*{"leak": (0, leak), "burst": (1, 0.2)}[name])
+    )
+    monkeypatch.setattr(methods, "_day_one", lambda _: event(2, 0.05))
+    monkeypatch.setattr(methods, "_burst_leads", lambda _: event(3, 0.3))
+    curves = methods.form(wall_of(RATIO), np.array([YEAR]))
+    assert (np.ravel(curves[1:5]), curves.converged) == (pytest.approx([leak, 0.24, leak_first, burst_first]), True)
+
+
+def test_a_wall_that_no_grain_hit_has_no_statistical_error():
+    wall = assessed(elbow(COMPUTED | CHOKE), [scar(1.0, "bean", "bean")]).service.wall
+    assert [item.name for item in wall.inputs] == ["erosion model"]

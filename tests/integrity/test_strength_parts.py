@@ -17,7 +17,7 @@ from erosion_cfd.integrity.threats.risk import target_rate
 from erosion_cfd.problems import InputError
 from tests.integrity.cases import COMPUTED, MM_PER_YEAR, assess_life, assessed, elbow, scar, with_readings
 from tests.integrity.test_retirement import CHECK, CHOKE, STRAIGHT, checked, message
-from tests.integrity.test_risk import risk_of
+from tests.integrity.test_risk import risk_of, subsiding
 
 PIPE = Pipe(0.1, 0.01, 300e6, 500e6)
 
@@ -187,9 +187,15 @@ def test_the_risk_of_a_first_year_and_of_the_year_after_a_reading(tmp_path):
 
 
 def test_the_scatter_of_an_external_defect_and_its_pipe():
-    """As in docs/threats.md: the wall by 1 %, the length by 35 %, and the pressure and strength at 1.05 and 1.08."""
+    """Oh and Lee (2018): the wall by 1 %, the length by 35 %, and the pressure and strength at 1.05 and 1.08."""
     wall, load, slenderness = _defect_samples()
     assert (wall.mean(), wall.std(), np.sqrt(slenderness).std()) == pytest.approx((1, 0.01, 0.35), rel=0.01)
     assert (load.mean(), load.std() / load.mean()) == pytest.approx(
         (1.05 / 1.08, math.hypot(0.019, 0.0333, 0.01)), rel=0.02
     )
+
+
+def test_the_shares_of_a_subsidence_add_up_and_a_wall_that_is_gone_yields():
+    sound, gone = (assess_life(subsiding("clamped", 20, years=years)).risk["subsidence"] for years in (None, 10))
+    assert (sum(sound["sensitivity"].values()), min(sound["sensitivity"].values()) >= 0) == (pytest.approx(1), True)
+    assert (gone["thickness_m"], gone["probability"], gone["sensitivity"]) == (0, 1, {})
