@@ -29,7 +29,8 @@ def figures(case):
     return Outlook.of(found), found.risk.rate_over_target if found.risk else 0.0
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+# In draw 30 the updated prediction governs, and the history's spans were milder than the case.
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 30}))
 def test_more_of_what_wears_never_lengthens_a_life_or_lowers_a_risk(seed, tmp_path):
     plain, risk = figures(Draw(seed).case(tmp_path))
     for name in ("sand", "speed", "pressure", "corrosion", "loss", "last"):

@@ -160,19 +160,24 @@ def trend_of(site: Site, location: str, ages: Array, walls: Array, origin: Origi
     paces = {name: mean_paces(site, span.begin, end)[0] for name, span in spans.items()}
     as_erosion = [(spans[name].rate / pace, pace * (end - spans[name].begin)) for name, pace in paces.items() if pace]
     erosion, predicted, cov = site.erosion, 0.0, prior.rate_cov
+    shown = [(paces[name], span.rate) for name, span in spans.items()]
     if spans:
         eroding, corroding = mean_paces(site, begin, end)
         heavy = 0.0 if baseline else MILL_TOLERANCE * site.nominal
         if predicted := site.erosion * eroding + site.corrosion * corroding:
             rate, cov = _updated_rate(evidence, predicted, times, prior.rate_cov, heavy)
             spans[UPDATED] = Span(UPDATED, rate, begin, end)
+            # Without the corrosion, so that more of that never takes anything off what a harsher duty adds.
+            dry = (
+                _updated_rate(evidence, erosion * eroding, times, prior.rate_cov, heavy)[0] if site.corrosion else rate
+            )
+            shown.append((eroding, min(dry, rate)))
         as_erosion.append((_updated_rate(evidence, erosion, exposures, prior.rate_cov, heavy)[0], exposures[-1]))
         most = (site.erosion * (1 + _MOST_PER_ERROR * site.erosion * time / error) for _, time in as_erosion)
         rates = (rate for rate, _ in as_erosion)
         erosion = max(map(min, rates, most)) if prior.predicted else max(rates)
-    fastest = max((span.rate for name, span in spans.items() if name != UPDATED), default=0.0)
-    measured = ((paces[name], span.rate) for name, span in spans.items() if name != UPDATED)
-    covered = (pace + (fastest - rate) / (erosion or math.inf) for pace, rate in measured)
+    fastest = max((rate for _, rate in shown), default=0.0)
+    covered = (pace + (fastest - rate) / (erosion or math.inf) for pace, rate in shown)
     # Wear that has sped up may do so by as much again, which is taken as three standard deviations.
     speeding = max(spans[SHORT_TERM].rate - spans[LONG_TERM].rate, 0.0) if SHORT_TERM in spans else 0.0
     rate_error = evidence.fit(times)[1]
