@@ -43,8 +43,8 @@ class Mutant(NamedTuple):
     occurrence: int
 
 
-def mutants(every_kind: bool) -> Iterator[Mutant]:
-    names = (name for name in sorted(operator_names()) if every_kind or PLAUSIBLE.fullmatch(name))
+def mutants(slips: bool) -> Iterator[Mutant]:
+    names = (name for name in sorted(operator_names()) if not slips or PLAUSIBLE.fullmatch(name))
     operators = {name: get_operator(name)() for name in names if not get_operator(name).arguments()}
     for path in sorted(path for package in PACKAGES for path in (ROOT / "erosion_cfd" / package).rglob("*.py")):
         nodes = list(ast_nodes(parso.parse(path.read_text(encoding="utf-8"))))
@@ -107,11 +107,9 @@ def main() -> bool:
     parser.add_argument("--count", type=int, default=150)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=2)
-    parser.add_argument(
-        "--every-kind", action="store_true", help="All of Cosmic Ray's edits, and not only likely slips."
-    )
+    parser.add_argument("--slips", action="store_true", help="Only the edits that a person might make.")
     options = parser.parse_args()
-    every, killed = list(mutants(options.every_kind)), 0
+    every, killed = list(mutants(options.slips)), 0
     sample = random.Random(options.seed).sample(every, options.count)
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(options.jobs) as pool:
         root = Path(folder).resolve()
