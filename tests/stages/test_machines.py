@@ -42,7 +42,12 @@ def refuse(*_):
 
 fcntl.flock = fcntl.lockf = refuse
 """
-ENDLESS = ["--until", "flow", "--set", "flow.tolerance=1e-12", "--set", "flow.max_iterations=100000"]
+SLOW_SOLVE = """
+import sys, time
+if sys.orig_argv[-3:-1] == ["erosion_cfd.stages", "flow"]:
+    from erosion_cfd.stages import progress
+    progress.advance = lambda *said, advance=progress.advance: (advance(*said), time.sleep(10))
+"""
 
 
 def under(site, folder, **variables):
@@ -112,7 +117,7 @@ def test_two_runs_in_one_folder_take_turns_without_locks_and_within_the_memory(t
 def test_a_solve_shows_a_live_bar_keeps_all_its_cores_and_ends_with_the_command(stop, small_elbow, tmp_path):
     (tmp_path / "a.yaml").write_text(small_elbow.replace("refinement: 0.3", "refinement: 0.6"))
     screen, terminal = pty.openpty()
-    with start(tmp_path, "a.yaml", *ENDLESS, stderr=terminal) as run:
+    with start(tmp_path, "a.yaml", "--until", "flow", env=under(SLOW_SOLVE, tmp_path), stderr=terminal) as run:
         os.close(terminal)
         shown = b""
         while len(re.findall(rb"a  flow \S{20,} +\d+ % \d+ s  iteration [^\r\n]*\r(?!\n)", shown)) < 2:
