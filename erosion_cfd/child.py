@@ -5,24 +5,27 @@ import gc
 import importlib
 import json
 import os
+import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 Child = subprocess.Popen[bytes]
 _PACKAGE = Path(__file__).parent
 INSTALLED = (_PACKAGE / "_workflow").is_dir()
+_DONE = b"\0done\n"
 
 
-def start(module: str, *arguments: str, stdout: int | None = None) -> Child:
-    """Start a module that calls `receive`. It imports this very copy of the package, and nothing from its folder."""
+def start(module: str, *arguments: str, stdout: int | None = None, replies: bool = False) -> Child:
+    """Start a module that calls `receive` or `serve`. It imports this copy of the package, and nothing from its folder."""
     paths = [str(_PACKAGE.parent)] * (not INSTALLED) + [path for path in [os.environ.get("PYTHONPATH")] if path]
     environment = os.environ | ({"PYTHONPATH": os.pathsep.join(paths)} if paths else {})
     command = [sys.executable, "-P", "-m", module, *arguments]
-    return Child(command, env=environment, stdin=subprocess.PIPE, stdout=stdout, stderr=subprocess.DEVNULL, bufsize=-1)
+    stderr = subprocess.PIPE if replies else subprocess.DEVNULL
+    return Child(command, env=environment, stdin=subprocess.PIPE, stdout=stdout, stderr=stderr, bufsize=-1)
 
 
 def send(child: Child, log: str, request: Any) -> None:
@@ -33,24 +36,71 @@ def send(child: Child, log: str, request: Any) -> None:
         child.stdin.flush()
 
 
-def receive(*modules: str, orphaned: Callable[[], None] | None = None) -> Any:
-    """In the child: import the modules, and then wait for the request. `orphaned` is its last act if it is stopped."""
-    line = os.fdopen(os.dup(0), "rb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows a pending read of it would block the loading of libraries
+def replied(child: Child) -> bool:
+    """Wait until a child that was started with `replies` is ready for a further request. False if it ends instead."""
+    assert child.stderr
+    return any(line.endswith(_DONE) for line in child.stderr)
+
+
+def stop(child: Child) -> None:
+    """End the child at once, and wait for that."""
+    child.kill()
+    with contextlib.suppress(OSError), child:
+        pass
+
+
+def load(module: str) -> None:
+    """Import a module ahead of its use, which is where a fault in it will be reported."""
     gc.disable()  # importing makes no garbage, and searching for some would take a fifth of the time
-    with contextlib.suppress(Exception):  # the fault comes again once there is a log for it
-        for module in modules:
-            importlib.import_module(module)
+    with contextlib.suppress(Exception):
+        importlib.import_module(module)
     gc.freeze()
     gc.enable()
-    log, request = json.loads(line.readline() or os._exit(0))
-    os.dup2(os.open(log, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666), 2)
+
+
+def receive(*modules: str, orphaned: Callable[[], None] | None = None) -> Any:
+    """In the child: import the modules, and then wait for the request. `orphaned` is its last act if it is stopped."""
+    lines = _listen(orphaned)
+    for module in modules:
+        load(module)
+    log, request = json.loads(lines.get())
+    _errors_to(log)
+    return request
+
+
+def serve(*modules: str) -> Iterator[Any]:
+    """In the child: yield each request, and reply when asked for the next. The modules are imported while none waits."""
+    lines, ahead, replies = _listen(None), list(modules), os.dup(2)
+    while True:
+        _errors_to(os.devnull)
+        while ahead and lines.empty():
+            load(ahead.pop(0))
+        log, request = json.loads(lines.get())
+        _errors_to(log)
+        yield request
+        sys.stderr.flush()
+        os.write(replies, _DONE)
+        gc.collect()
+
+
+def _listen(orphaned: Callable[[], None] | None) -> queue.SimpleQueue[bytes]:
+    """The parent's lines, as they come. This process ends when they do."""
+    pipe, lines = os.fdopen(os.dup(0), "rb"), queue.SimpleQueue[bytes]()
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows a pending read of it would block the loading of libraries
 
     def watch() -> None:
-        os.read(line.fileno(), 1)
-        if orphaned:
+        line = b""
+        for line in pipe:
+            lines.put(line)
+        if line and orphaned:
             orphaned()
-        os._exit(1)
+        os._exit(int(bool(line)))
 
     threading.Thread(target=watch, daemon=True).start()
-    return request
+    return lines
+
+
+def _errors_to(log: str) -> None:
+    file = os.open(log, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
+    os.dup2(file, 2)
+    os.close(file)

@@ -59,6 +59,12 @@ class Request:
     log: Path
     failure: Path
     """Takes the exit status and the message, if the stage fails."""
+    stage: str = ""
+    """By default that which the process was started for."""
+    threads: int = 0
+    """By default all that the process was started with."""
+    stays: bool = False
+    """Whether the process waits for a further job after a success."""
 
 
 def settings_from(kind: type[Settings], params: Mapping[str, Any]) -> Settings:

@@ -1,4 +1,4 @@
-"""The process of one job: `python -m erosion_cfd.stages STAGE THREADS`, which its rule then sends a Request."""
+"""The process of a job: `python -m erosion_cfd.stages STAGE THREADS [LATER STAGE...]`. A rule sends it a Request."""
 
 import faulthandler
 import gc
@@ -16,19 +16,31 @@ from erosion_cfd.records import from_plain
 from erosion_cfd.stages import Request, progress, settings_from
 
 
-def main(stage: str, threads: str) -> int:
-    """Run the stage and return the exit status."""
+def main(stage: str, threads: str, *later: str) -> int:
+    """Run each job that comes, until one fails or is the last, and return the exit status."""
     # numba reads these on import. Our kernels do the parallel work, and idle BLAS threads would only compete.
     os.environ.update(NUMBA_NUM_THREADS=threads, OMP_NUM_THREADS=threads, OPENBLAS_NUM_THREADS="1")
     # The flow's threads meet thousands of times a second, and a longer spin would starve other programs.
     os.environ.setdefault("GOMP_SPINCOUNT", "30000")
     keep_font_cache()
-    request = from_plain(Request, child.receive(f"erosion_cfd.stages.{stage}"))
+    for plain in child.serve(*(f"erosion_cfd.stages.{name}" for name in (stage, *later))):
+        request = from_plain(Request, plain)
+        status = _run(request, request.stage or stage, request.threads or int(threads))
+        if status or not request.stays:
+            break
+    gc.freeze()  # spares the last search for garbage
+    return status
+
+
+def _run(request: Request, stage: str, threads: int) -> int:
     faulthandler.enable()
     print(f"{request.label}  {stage}, threads: {threads}", file=sys.stderr)
+    child.load(module := f"erosion_cfd.stages.{stage}")
     try:
         with progress.shown(f"{request.label}  {stage}"):
-            run = importlib.import_module(f"erosion_cfd.stages.{stage}").run
+            run = importlib.import_module(module).run
+            if (numba := sys.modules.get("numba")) and not numba.config.DISABLE_JIT:
+                numba.set_num_threads(threads)
             run(request.inputs, request.outputs, settings_from(get_type_hints(run)["settings"], request.params))
         return 0
     except InputError as error:
@@ -40,8 +52,6 @@ def main(stage: str, threads: str) -> int:
     except Exception as error:
         traceback.print_exc()
         status, message = 1, f"the {stage} stage met a fault in erosion-cfd ({error!r}). See {request.log}."
-    finally:
-        gc.freeze()  # spares the last search for garbage
     print(message, file=sys.stderr)
     write_text(request.failure, json.dumps([status, message]))
     return status

@@ -49,6 +49,7 @@ _display = _Display()
 def shown(title: str) -> Iterator[None]:
     """Show, under this title, what the block announces."""
     _display.title, _display.live, _display.started = title, sys.stdout.isatty(), time.monotonic()
+    _display.text, _display.share, _display.next_line = "", None, 0.0
     done = Event()
     bar = Thread(target=_display.animate if _display.live else None, args=[done], daemon=True)
     bar.start()

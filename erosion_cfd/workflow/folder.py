@@ -13,13 +13,13 @@ from typing import Any
 from snakemake.io import apply_wildcards
 from snakemake.utils import available_cpu_count
 
-from erosion_cfd import child
 from erosion_cfd.files import PARTIAL, mirror, remove, write_text
 from erosion_cfd.machine import usable_cores, usable_memory
 from erosion_cfd.records import from_plain, to_plain
 from erosion_cfd.stages import CFD, STAGES
 from erosion_cfd.workflow import PATTERN, Plan, state_of
 from erosion_cfd.workflow.launch import FAILURES, lock, outcome
+from erosion_cfd.workflow.workers import DueJob, Workers
 
 
 class Folder:
@@ -28,8 +28,7 @@ class Folder:
     def __init__(self, workflow: Any, plan: Plan, store: Path | None) -> None:
         self.plan, self._workflow, self._store, self._claimed = plan, workflow, store, False
         self.rules: dict[str, Any] = {}
-        self.loading: dict[str, child.Child] = {}
-        """By stage, a process that was started ahead of its job."""
+        self.workers = Workers()
         self._named: set[Path] = set()
 
     def learn(self, rules: Any) -> None:
@@ -96,10 +95,10 @@ class Folder:
         for path in stale:
             remove(path)
         self._publish()
-        # In a run without CFD most of the wait is for imports, so the report makes its own while the life is found.
-        stages = {job.rule.name for job in jobs}
-        if stages >= {"life", "report"} and stages.isdisjoint(CFD) and self._workflow.local_exec:
-            self.loading["report"] = child.start("erosion_cfd.stages", "report", "1")
+        if self._workflow.local_exec:
+            stages = {self.files(stage, case)[0]: stage for stage in STAGES for case in self.plan.get(stage, ())}
+            threads = {Path(job.output[0]): min(job.threads, usable_cores()) for job in jobs}
+            self.workers.expect({path: DueJob(stages[path], threads[path]) for path in threads.keys() & stages})
 
     def _publish(self) -> None:
         """Put a case's shared solves, and all files of a case with an alias, where it would have its own."""
@@ -118,6 +117,7 @@ class Folder:
 
     def _conclude(self) -> None:
         """Tell what became of each case that the run was asked for."""
+        self.workers.dismiss()
         self._publish()
         wanted = {Path(path) for job in self._workflow.dag.jobs for path in job.output}
         outcomes = {}

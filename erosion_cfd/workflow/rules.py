@@ -10,11 +10,10 @@ from typing import Any
 
 from snakemake.io import local
 
-from erosion_cfd import child
 from erosion_cfd.files import digest, fingerprint, write_text
 from erosion_cfd.machine import usable_cores
 from erosion_cfd.problems import InputError
-from erosion_cfd.records import from_plain, to_plain
+from erosion_cfd.records import from_plain
 from erosion_cfd.stages import Files, Request
 from erosion_cfd.workflow import STATE, Plan, Task, resources, state_of
 from erosion_cfd.workflow.folder import Folder
@@ -106,21 +105,19 @@ class Cases:
         return {name: lookup(name) for name in ("mem_mb", "runtime")}
 
     def run(self, stage: str, wildcards: Any, inputs: Any, outputs: Any, params: Any, threads: int, log: Any) -> None:
-        """Call `run(inputs, outputs, settings)` of erosion_cfd/stages/<stage>.py, in a process of its own."""
+        """Call `run(inputs, outputs, settings)` of erosion_cfd/stages/<stage>.py, in another process."""
         failure, task = state_of(outputs[0]) / "failure.json", self._task(stage, wildcards)
         # A rule that is used with changes may give only some of the settings, and its outputs without their names.
         given = dict(params.items()) | {"settings": task.settings | params.get("settings", {})}
         named = outputs if outputs.keys() else dict(zip(self.folder.rules[stage].output.keys(), outputs, strict=False))
         stopped = f"the {stage} stage was stopped, perhaps for lack of memory or time. See {log[0]}."
         write_text(failure, json.dumps([1, stopped]))  # which the stage replaces if it lives to know better
-        request = Request(task.name, _files(inputs), _files(named), given, Path(log[0]), failure)
-        loaded = self.folder.loading.pop(stage, None) if threads == 1 else None
-        with loaded or child.start("erosion_cfd.stages", stage, str(min(threads, usable_cores()))) as process:
-            _retire_stamps(inputs)
-            with _unchanged(task.files, failure):
-                child.send(process, log[0], to_plain(request))
-                if process.wait():
-                    raise RuntimeError(f"{task.name}: {json.loads(failure.read_bytes())[1]}")
+        threads = min(threads, usable_cores())
+        request = Request(task.name, _files(inputs), _files(named), given, Path(log[0]), failure, stage, threads)
+        _retire_stamps(inputs)
+        with _unchanged(task.files, failure):
+            if not self.folder.workers.run(Path(outputs[0]), request, task.cells):
+                raise RuntimeError(f"{task.name}: {json.loads(failure.read_bytes())[1]}")
         failure.unlink()
         _retire_stamps(inputs)
 

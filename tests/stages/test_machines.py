@@ -44,7 +44,7 @@ fcntl.flock = fcntl.lockf = refuse
 """
 SLOW_SOLVE = """
 import sys, time
-if sys.orig_argv[-3:-1] == ["erosion_cfd.stages", "flow"]:
+if sys.orig_argv[3:5] == ["erosion_cfd.stages", "flow"]:
     from erosion_cfd.stages import progress
     progress.advance = lambda *said, advance=progress.advance: (advance(*said), time.sleep(10))
 """
@@ -129,7 +129,7 @@ def test_a_solve_shows_a_live_bar_keeps_all_its_cores_and_ends_with_the_command(
     while (alive := list(filter(_works, family))) and time.monotonic() < deadline:
         time.sleep(0.05)
     os.close(screen)
-    assert len(family) == 2 and alive == []
+    assert len(family) == 3 and alive == []  # Snakemake, the solve, and the mesher that waits to write flow.vtu
     assert cores == {frozenset(os.sched_getaffinity(0))}
 
 
