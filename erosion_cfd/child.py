@@ -20,7 +20,7 @@ _DONE = b"\0done\n"
 
 
 def start(module: str, *arguments: str, stdout: int | None = None, replies: bool = False) -> Child:
-    """Start a module that calls `receive` or `serve`. It imports this copy of the package, and nothing from its folder."""
+    """Start a module that calls `receive` or `serve`. It imports this copy of the package, not one in its folder."""
     paths = [str(_PACKAGE.parent)] * (not INSTALLED) + [path for path in [os.environ.get("PYTHONPATH")] if path]
     environment = os.environ | ({"PYTHONPATH": os.pathsep.join(paths)} if paths else {})
     command = [sys.executable, "-P", "-m", module, *arguments]
@@ -69,7 +69,7 @@ def receive(*modules: str, orphaned: Callable[[], None] | None = None) -> Any:
 
 
 def serve(*modules: str) -> Iterator[Any]:
-    """In the child: yield each request, and reply when asked for the next. The modules are imported while none waits."""
+    """In the child: yield each request, and reply when asked for the next. The modules load while none waits."""
     lines, ahead, replies = _listen(None), list(modules), os.dup(2)
     while True:
         _errors_to(os.devnull)

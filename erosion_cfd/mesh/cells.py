@@ -9,6 +9,8 @@ from erosion_cfd.problems import InputError
 
 INLET, OUTLET, WALL = 0, 1, 2
 """Patch numbers. Wall region i is WALL + i."""
+_FACES_AT_ONCE = 2_000
+"""So few that their corners stay in the processor's cache."""
 
 
 class CellType(NamedTuple):
@@ -84,7 +86,7 @@ def face_keys(faces: Array) -> Array:
 def pair_faces(points: Array, faces: Array) -> tuple[Array, Array, Array]:
     """Rows of `faces`: one side and the other of each shared face, and those on the boundary."""
     keys = face_keys(faces)
-    order = np.argsort(keys, kind="stable").astype(np.int32)
+    order = np.argsort(keys).astype(np.int32)
     keys = keys[order]
     same = keys[1:] == keys[:-1]
     crowded = same[1:] & same[:-1]
@@ -94,7 +96,8 @@ def pair_faces(points: Array, faces: Array) -> tuple[Array, Array, Array]:
             "Remove the doubled or overlapping cells. MSH 2.2 doubles a volume that is in two groups; MSH 4.1 does not."
         )
     shared = np.append(same, False) | np.append(False, same)
-    return order[:-1][same], order[1:][same], order[~shared]
+    one, other = order[:-1][same], order[1:][same]
+    return np.minimum(one, other), np.maximum(one, other), order[~shared]
 
 
 def boundary_of(points: Array, nodes: Array) -> Array:
@@ -116,17 +119,22 @@ def find_faces(faces: Array, among: Array) -> Array:
 def face_geometry(points: Array, faces: Array) -> tuple[Array, Array]:
     """Centroids and area vectors. A warped quadrangle counts as four triangles round its mean corner."""
     centre, area = np.empty((len(faces), 3)), np.empty((len(faces), 3))
-    for start in range(0, len(faces), 50_000):  # in pieces, to bound the memory
-        part = slice(start, start + 50_000)
-        corners = points[np.where(faces[part] < 0, faces[part, :1], faces[part])]
-        middle = corners.mean(axis=1)
-        corners -= middle[:, None]
-        following = np.roll(corners, -1, axis=1)
-        pieces = 0.5 * np.cross(corners, following)
-        area[part] = pieces.sum(axis=1)
-        weight = np.einsum("fij,fj->fi", pieces, area[part])
-        total = np.maximum(weight.sum(axis=1), 1e-300)
-        centre[part] = middle + np.einsum("fi,fij->fj", weight, corners + following) / (3 * total[:, None])
+    for start in range(0, len(faces), _FACES_AT_ONCE):
+        part = slice(start, start + _FACES_AT_ONCE)
+        nodes = np.where(faces[part] < 0, faces[part, :1], faces[part])
+        corners = points.take(nodes.T, axis=0).transpose(0, 2, 1).copy()  # by corner, axis and face
+        middle = corners.mean(axis=0)
+        corners -= middle
+        following = np.roll(corners, -1, axis=0)
+        (x, y, z), (u, v, w) = corners.swapaxes(0, 1), following.swapaxes(0, 1)
+        pieces = 0.5 * np.stack([y * w - z * v, z * u - x * w, x * v - y * u], axis=1)
+        whole = pieces.sum(axis=0)
+        weight = np.einsum("ijf,jf->if", pieces, whole)
+        total = np.maximum(weight.sum(axis=0), 1e-300)
+        area[part], centre[part] = (
+            whole.T,
+            (middle + np.einsum("if,ijf->jf", weight, corners + following) / (3 * total)).T,
+        )
     return centre, area
 
 

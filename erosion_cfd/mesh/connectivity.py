@@ -3,8 +3,6 @@
 import hashlib
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.mesh.cells import (
@@ -18,7 +16,6 @@ from erosion_cfd.mesh.cells import (
     find_faces,
     pair_faces,
     place,
-    sum_by,
 )
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.problems import InputError
@@ -37,10 +34,10 @@ def build_grid(cells: Cells) -> Grid:
     source = np.argsort(order).astype(np.int32)[source]
     swap = source[first] > source[second]
     first, second = np.where(swap, second, first), np.where(swap, first, second)
-    inner = np.lexsort((source[second], source[first]))
+    inner = np.argsort(source[first].astype(np.int64) << 32 | source[second], kind="stable")
     by_patch = np.lexsort((source[outer], np.minimum(patch, WALL)))
     kept = np.concatenate([first[inner], outer[by_patch]])
-    faces, owner, neighbour, patch = faces[kept], source[kept], source[second[inner]], patch[by_patch]
+    faces, owner, neighbour, patch = faces.take(kept, axis=0), source[kept], source[second[inner]], patch[by_patch]
 
     nodes = cells.nodes[order].astype(np.int32)
     face_centre, face_area = face_geometry(cells.points, faces)
@@ -68,10 +65,15 @@ def build_grid(cells: Cells) -> Grid:
 def _layers_from_inlet(cells: Cells, left: Array, right: Array, seeds: Array) -> Array:
     """Cells in breadth-first order from the whole inlet, which keeps neighbours about one cross-section apart."""
     count = len(cells.nodes)
-    rows = np.concatenate([left, right, np.full(len(seeds), count, np.int32)])
-    columns = np.concatenate([right, left, seeds])
-    graph = csr_array((np.ones(len(rows), bool), (rows, columns)), shape=(count + 1, count + 1))
-    order = breadth_first_order(graph, count, return_predecessors=False)[1:]
+    rows, columns = np.concatenate([left, right]), np.concatenate([right, left])
+    links = np.sort(rows.astype(np.int64) << 32 | columns)
+    beside = np.full((count, 6), count, np.int32)  # each cell's neighbours, the lowest first
+    beside[np.arange(6) < np.bincount(rows, minlength=count)[:, None]] = links & 0xFFFFFFFF
+    is_new, layers, reached = np.arange(count + 1) < count, [], np.sort(seeds)
+    while len(reached := reached[is_new[reached]]):
+        layers.append(layer := reached[np.sort(np.unique(reached, return_index=True)[1])])
+        is_new[layer], reached = False, beside[layer].ravel()
+    order = np.concatenate(layers)
     if len(order) < count:
         stray = np.setdiff1d(np.arange(count), order)
         raise InputError(
@@ -87,18 +89,20 @@ def cell_geometry(
 ) -> tuple[Array, Array]:
     """Centroids and volumes, from the pyramids that join each face to its cell's mean corner."""
     count = len(nodes)
-    with_origin = np.vstack([points, np.zeros(3)])  # the padding then adds nothing
-    apex = sum(with_origin[column] for column in nodes.T) / corner_count(nodes)[:, None]
-    volume, moment = np.zeros(count), np.zeros((count, 3))
-    for cell, sign in ((owner, 1.0), (neighbour, -1.0)):
-        arm = centre[: len(cell)] - apex[cell]
-        pyramid = sign / 3 * np.einsum("ij,ij->i", arm, area[: len(cell)])
+    corners, inner = np.ascontiguousarray(nodes.T), len(neighbour)
+    with_origin = np.vstack([points, np.zeros(3)]).T.copy()  # the padding then adds nothing
+    apex = np.array([axis.take(corners).sum(axis=0) for axis in with_origin]) / corner_count(nodes)
+    centre, area = centre.T.copy(), area.T.copy()
+    volume, moment = np.zeros(count), np.zeros((3, count))
+    for cell, faces, sign in ((owner.astype(np.intp), None, 1.0), (neighbour.astype(np.intp), inner, -1.0)):
+        arm = centre[:, :faces] - apex.take(cell, axis=1)
+        pyramid = sign / 3 * np.einsum("ij,ij->j", arm, area[:, :faces])
         volume += np.bincount(cell, pyramid, count)
-        arm *= 0.75 * pyramid[:, None]
-        moment += sum_by(cell, arm, count)
+        arm *= 0.75 * pyramid
+        moment += [np.bincount(cell, part, count) for part in arm]
     if not (volume > 0).all():
-        raise inverted(apex[~(volume > 0)])
-    return apex + moment / volume[:, None], volume
+        raise inverted(apex.T[~(volume > 0)])
+    return (apex + moment / volume).T.copy(), volume
 
 
 def inverted(centres: Array) -> InputError:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from erosion_cfd.arrays import Array
-from erosion_cfd.mesh.cells import CELL_TYPES, corner_count, place, unit
+from erosion_cfd.mesh.cells import CELL_TYPES, corner_count, dot, place, unit
 from erosion_cfd.mesh.connectivity import inverted
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.mesh.summary import Quality
@@ -14,8 +14,9 @@ _POOR_ANGLE = 80.0
 
 def non_orthogonality(grid: Grid) -> Array:
     """Per interior face, the angle in degrees between its normal and the line that joins its cells' centres."""
-    line = unit(grid.cell_centre[grid.neighbour] - grid.cell_centre[grid.owner[grid.interior]])
-    cosine = np.einsum("ij,ij->i", line, unit(grid.face_area[grid.interior]))
+    centres, area = grid.cell_centre, grid.face_area[grid.interior]
+    line = centres.take(grid.neighbour, axis=0) - centres.take(grid.owner[grid.interior], axis=0)
+    cosine = dot(line, area) / np.maximum(np.sqrt(dot(line, line) * dot(area, area)), 1e-300)
     return np.degrees(np.arccos(cosine.clip(-1, 1)))
 
 

@@ -1,4 +1,4 @@
-"""A quiet, repeatable gmsh session, and cells into gmsh's file format."""
+"""A quiet, repeatable gmsh session."""
 
 import ctypes
 import os
@@ -14,9 +14,6 @@ from typing import Any
 import numpy as np
 
 from erosion_cfd.arrays import Array
-from erosion_cfd.files import atomic
-from erosion_cfd.mesh.cells import CELL_TYPES, corner_count
-from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.problems import ComputationError
 
 FACE_TYPES = {3: 2, 4: 3}
@@ -96,27 +93,3 @@ def model_points(gmsh: Any) -> tuple[Array, Array]:
     row = np.full(int(tags.max(initial=0)) + 1, -1, np.int32)
     row[tags] = np.arange(len(tags))
     return coordinates.reshape(-1, 3), row
-
-
-def write_msh(grid: Grid, path: Path) -> None:
-    """Write MSH 4.1 with the groups inlet, outlet, wall and fluid. Each wall region is one surface of `wall`."""
-    wall = grid.face_nodes[grid.wall]
-    groups = {
-        "inlet": [grid.face_nodes[grid.inlet]],
-        "outlet": [grid.face_nodes[grid.outlet]],
-        "wall": [wall[grid.wall_region == region] for region in range(len(grid.regions))],
-        "fluid": [grid.cell_nodes],
-    }
-    with session({"Mesh.MshFileVersion": 4.1}) as gmsh, atomic(path) as partial:
-        volume = gmsh.model.addDiscreteEntity(3)
-        gmsh.model.mesh.addNodes(3, volume, np.arange(1, len(grid.points) + 1), grid.points.ravel())
-        for name, blocks in groups.items():
-            dimension = 3 if name == "fluid" else 2
-            entities = [volume] if name == "fluid" else [gmsh.model.addDiscreteEntity(2) for _ in blocks]
-            for entity, nodes in zip(entities, blocks, strict=True):
-                corners = corner_count(nodes)
-                for count in np.unique(corners):
-                    kind = CELL_TYPES[count].gmsh if name == "fluid" else FACE_TYPES[count]
-                    gmsh.model.mesh.addElementsByType(entity, kind, [], nodes[corners == count, :count].ravel() + 1)
-            gmsh.model.addPhysicalGroup(dimension, entities, name=name)
-        gmsh.write(str(partial))

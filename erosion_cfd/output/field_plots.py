@@ -10,6 +10,7 @@ from erosion_cfd.arrays import Array
 from erosion_cfd.constants import ZERO_CELSIUS
 from erosion_cfd.flow.field import HISTORY
 from erosion_cfd.output import units
+from erosion_cfd.output.log_axis import by_decades
 from erosion_cfd.output.view import View
 from erosion_cfd.output.wall_plots import WIDTH
 
@@ -29,6 +30,7 @@ def mesh_in_plane(cut: Any, view: View) -> Figure:
     """The cells in the plane of the bend, and a close-up of the wall's layers nearest to the peak."""
     edges = cut.extract_all_edges()
     lines = units.convert(view.flat(edges.points), "mm")[edges.lines.reshape(-1, 3)[:, 1:], :2]
+    broken = np.pad(lines, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2)  # one path draws faster
     wall, bore = view.flat(view.grid.face_centre[view.grid.wall]), 1000 * view.bore
     peak = view.flat(view.peaks[0] if len(view.peaks) else view.origin) * [1, 1, 0]
     nearest = wall[np.linalg.norm((wall - peak) * [1, 1, 5], axis=1).argmin()]
@@ -36,7 +38,7 @@ def mesh_in_plane(cut: Any, view: View) -> Figure:
     figure = Figure((WIDTH, 3.6), layout="constrained")
     whole, close = figure.subplots(1, 2, width_ratios=(2.2, 1))
     for axes, width in ((whole, 0.25), (close, 0.5)):
-        axes.add_collection(LineCollection(list(lines), color="#33414f", linewidths=width))
+        axes.add_collection(LineCollection([broken], color="#33414f", linewidths=width))
         axes.set(aspect="equal", xlabel=units.name("mm"))
     whole.autoscale()
     whole.spines[["top", "right"]].set_visible(False)
@@ -126,11 +128,12 @@ def convergence(history: Array) -> Figure:
             values = np.abs(values / (values[-1] or 1.0) - 1)
         if (values > 0).any():
             label = name.removesuffix("_pa").replace("_", " ")
-            (right if is_answer else left).semilogy(iterations, np.where(values > 0, values, np.nan), label=label)
+            (right if is_answer else left).plot(iterations, np.where(values > 0, values, np.nan), label=label)
     for axes, label in ((left, "Scaled residual"), (right, "Distance from the final value")):
         axes.set(xlabel="Iteration", ylabel=label)
         axes.grid(alpha=0.3)
         axes.spines[["top", "right"]].set_visible(False)
         if axes.lines:
+            by_decades(axes)
             axes.legend(frameon=False, fontsize=9)
     return figure

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from erosion_cfd.output import units, wording
+from erosion_cfd.output.log_axis import by_decades
 
 Entries = Mapping[str, Any]
 
@@ -109,7 +110,8 @@ def _probability(life: Entries, chances: Entries) -> Figure:
     target = life["target_probability"]
     axes.axhline(target, color=_GREY, linestyle="--", label=f"target {wording.number(target)}")
     floor = min(1 / life["probability"].get("samples", 1 / _LEAST_PROBABILITY), target / 10)
-    axes.set(xlim=(0, max(*life["probability"]["years"], life["age_years"]) or 1.0), ylim=(floor, 1.5), yscale="log")
+    axes.set(xlim=(0, max(*life["probability"]["years"], life["age_years"]) or 1.0), ylim=(floor, 1.5))
+    by_decades(axes)
     return _legend(figure, axes, life)
 
 

@@ -61,8 +61,10 @@ def embed_png(data: bytes) -> str:
 def embed(figure: "Figure") -> str:
     """A plot as the address that holds it."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
 
     buffer = io.BytesIO()
     figure.set_dpi(130)
-    FigureCanvasAgg(figure).print_png(buffer, metadata={"Software": None})  # `savefig` would draw it twice
+    pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # `savefig` would draw it twice
+    Image.frombytes("RGB", size, pixels, "raw", "RGBX").save(buffer, "png", compress_level=4)
     return embed_png(buffer.getvalue())

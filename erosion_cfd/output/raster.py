@@ -40,9 +40,14 @@ def rasterise(corners: Array, width: int, height: int, cut: float = np.inf) -> R
     edge = -start / np.where(sloping, slope, 1.0)
     left = np.where(sloping & (slope > 0), edge, -np.inf).max(axis=1)
     span, column = _spans(left, np.where(sloping & (slope < 0), edge, np.inf).min(axis=1), width)
-    weights, triangle = start[span] + slope[span] * column[:, None], seen[owner[span]]
-    pixel, depth = row[span] * width + column, np.einsum("ij,ij->i", weights, z[triangle])
-    order = np.flatnonzero(depth <= cut)
-    order = order[np.argsort(-depth[order])]
-    nearest = order[np.unique(pixel[order], return_index=True)[1]]
-    return Raster(pixel[nearest], triangle[nearest], weights[nearest], depth[nearest])
+    heights = z[seen[owner]]
+    depth = np.einsum("ij,ij->i", start, heights)[span] + np.einsum("ij,ij->i", slope, heights)[span] * column
+    pixel = row[span] * width + column
+    front, shown = np.full(width * height, -np.inf), np.full(width * height, -1)
+    np.maximum.at(front, pixel, np.where(depth <= cut, depth, -np.inf))
+    nearest = np.flatnonzero(depth == front[pixel])
+    np.maximum.at(shown, pixel[nearest], nearest)  # one of those that are equally near
+    nearest = shown[shown >= 0]
+    span = span[nearest]
+    weights = start.take(span, axis=0) + slope.take(span, axis=0) * column[nearest, None]
+    return Raster(pixel[nearest], seen[owner[span]], weights, depth[nearest])

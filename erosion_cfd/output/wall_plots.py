@@ -62,13 +62,17 @@ class _Drawing:
     def image(self, shown: Map) -> Array:
         surface, raster, corners = self.surface, self.raster, self._corners
         shares = surface.shares(shown)
-        smooth = np.einsum("ij,ij->i", surface.at_points(shares)[surface.triangles[raster.triangle]], raster.weights)
-        colours = shown.colours(smooth.clip(0, 1))[:, :3]
-        colours[np.isnan(shares[raster.triangle // 2])] = to_rgb(BARE)
+        at_corners = surface.at_points(shares)[surface.triangles].take(raster.triangle, axis=0)
+        count = shown.colours.N
+        band = (count * np.einsum("ij,ij->i", at_corners, raster.weights)).clip(0, count - 1).astype(int)
+        band[np.isnan(shares)[raster.triangle // 2]] = count
+        palette = 255 * np.vstack([shown.colours(np.arange(count))[:, :3], to_rgb(BARE)])
         normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         light = 0.58 + 0.42 * np.abs(normals[:, 2]) / np.linalg.norm(normals, axis=1).clip(1e-300)
-        image = np.full((self.height * self.width, 3), 255, np.uint8)
-        image[raster.pixel] = 255 * colours * light[raster.triangle, None]
+        lit = np.vstack([(light[:, None, None] * palette).astype(np.uint8).reshape(-1, 3), np.full(3, 255, np.uint8)])
+        entry = np.full(self.height * self.width, -1)  # of `lit`, which has each band for each triangle, and then white
+        entry[raster.pixel] = raster.triangle * (count + 1) + band
+        image = lit.take(entry, axis=0)
         return image.reshape(self.height, self.width, 3)
 
 

@@ -23,6 +23,7 @@ def main(stage: str, threads: str, *later: str) -> int:
     # The flow's threads meet thousands of times a second, and a longer spin would starve other programs.
     os.environ.setdefault("GOMP_SPINCOUNT", "30000")
     keep_font_cache()
+    gc.set_threshold(50_000)  # drawing and compiling make many objects, and little garbage
     for plain in child.serve(*(f"erosion_cfd.stages.{name}" for name in (stage, *later))):
         request = from_plain(Request, plain)
         status = _run(request, request.stage or stage, request.threads or int(threads))
