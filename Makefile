@@ -1,6 +1,9 @@
 # Every target first sets up what it needs.
 BIN := .venv/bin
 BENCHMARKS := $(basename $(notdir $(shell grep -l '^if __name__' benchmarks/*.py 2>/dev/null)))
+# One test file at a time in each of several processes. WORKERS=0 runs them all in one.
+WORKERS ?= auto
+BY_FILE := -n $(WORKERS) --dist loadfile --no-loadscope-reorder
 
 # Without its bytecode each job's process takes a second longer to start.
 unexport PYTHONDONTWRITEBYTECODE
@@ -11,11 +14,11 @@ run: setup  ## run the cases in config/cases/
 	$(BIN)/snakemake --quiet rules host progress
 
 test: setup  ## the tests that need only Python
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(BY_FILE)
 
 validate: setup  ## comparisons with measurements, other programs, and the lowest versions of the libraries
 	bash scripts/system-packages.sh openfoam openmpi-bin python3-paraview chromium slurm-wlm munge
-	$(BIN)/python -m pytest -m validation
+	$(BIN)/python -m pytest $(BY_FILE) -m validation
 
 mutants: setup  ## whether the tests notice wrong edits to the life, fleet and screening code
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock -e '.[mutants]'

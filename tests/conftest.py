@@ -7,7 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from erosion_cfd.machine import usable_cores, usable_memory
+
 ROOT = Path(__file__).parents[1]
+MOST_WORKERS, BYTES_A_WORKER = 8, 3 * 10**9
 
 SMALL_ELBOW = """\
 format: 1
@@ -22,10 +25,29 @@ life: {samples: 2000}
 """
 
 
-def pytest_collection_modifyitems(items):
-    """Interpreted kernels are a thousand times slower, so only the small tests run on them."""
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """pytest-xdist would overlook a container's limits."""
+    return max(1, min(usable_cores(), usable_memory() // BYTES_A_WORKER, MOST_WORKERS))
+
+
+def pytest_configure(config):
+    """Workers share the cores. A validation keeps all its threads, since a long file may be the last to end."""
+    if worker := getattr(config, "workerinput", None):
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+        if config.option.markexpr != "validation":
+            os.environ.setdefault("NUMBA_NUM_THREADS", str(max(1, usable_cores() // worker["workercount"])))
+
+
+def pytest_collection_modifyitems(config, items):
+    # Interpreted kernels are a thousand times slower, so only the small tests run on them.
     if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
         items[:] = [item for item in items if item.get_closest_marker("kernel")]
+    # Files that start the command are the long ones. They go first, so that the workers end together.
+    if hasattr(config, "workerinput") and config.option.markexpr != "validation":
+        long = {item.path for item in items if {"command", "snakemake"} & set(item.fixturenames)}
+        items.sort(key=lambda item: item.path not in long)
 
 
 @pytest.fixture(scope="session")
