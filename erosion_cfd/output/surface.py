@@ -5,7 +5,6 @@ from typing import NamedTuple, Self
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import Colormap, LinearSegmentedColormap
-from scipy.spatial import KDTree
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.constants import MM_PER_YEAR
@@ -104,6 +103,8 @@ class WallSurface(NamedTuple):
         """With at most so many faces and points. Each face shows the worst of those that it stands for."""
         if max(len(self.quads), len(self.points)) <= most:
             return self
+        from scipy.spatial import KDTree
+
         shares, fine = self.shares(wear), np.zeros(len(self.points), bool)
         regions = np.unique(self.region)
         for faces in (np.flatnonzero(self.region == region) for region in regions):

@@ -97,13 +97,9 @@ def write(data: vtkPolyData | vtkUnstructuredGrid, path: Path) -> None:
     """Write a data set atomically."""
     writer = vtkXMLPolyDataWriter() if isinstance(data, vtkPolyData) else vtkXMLUnstructuredGridWriter()
     writer.SetInputData(data)
-    if isinstance(data, vtkPolyData):
-        writer.SetDataModeToBinary()
-        writer.SetCompressionLevel(1)
-    else:  # packing the cells' numbers would take ten times as long, and as text they would be no smaller
-        writer.SetCompressorTypeToNone()
-        writer.EncodeAppendedDataOff()
-        writer.SetIdTypeToInt32()
+    writer.SetDataModeToBinary()  # raw data would be quicker, but meshio mixes up their arrays
+    writer.SetCompressionLevel(1)  # higher ones take twice as long and pack these numbers no better
+    writer.SetIdTypeToInt32()
     with atomic(path) as partial:
         writer.SetFileName(str(partial))
         if not writer.Write() or writer.GetErrorCode():

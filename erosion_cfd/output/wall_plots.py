@@ -109,7 +109,9 @@ def region_figure(
         figure = Figure((WIDTH, min(1.0 + 0.5 * WIDTH * aspect, 4.8)), layout="constrained")
         panels = figure.subplot_mosaic("ab;ac", width_ratios=(1.9, 1))
     for axes, shown in zip(panels.values(), (maps[0], *maps[-2:]), strict=True):
-        axes.imshow(drawing.image(shown), origin="lower")
+        step = 1 if shown is maps[0] else 2  # a small panel has under half the pixels
+        whole = -0.5, drawing.width - 0.5, -0.5, drawing.height - 0.5
+        axes.imshow(drawing.image(shown)[::step, ::step], origin="lower", extent=whole)
         axes.set_axis_off()
         scale = ScalarMappable(Normalize(0, shown.tops[region] or 1.0), shown.colours)
         bar = figure.colorbar(scale, ax=axes, shrink=0.85, aspect=20 if shown is maps[0] else 10)

@@ -63,6 +63,8 @@ class Request:
     """By default that which the process was started for."""
     threads: int = 0
     """By default all that the process was started with."""
+    units: str = "si"
+    """Of the progress lines. The log stays in SI."""
     stays: bool = False
     """Whether the process waits for a further job after a success."""
 

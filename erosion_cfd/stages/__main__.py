@@ -11,6 +11,7 @@ from typing import get_type_hints
 
 from erosion_cfd import child
 from erosion_cfd.files import keep_font_cache, write_text
+from erosion_cfd.output.units import in_message, shown_in
 from erosion_cfd.problems import ComputationError, InputError
 from erosion_cfd.records import from_plain
 from erosion_cfd.stages import Request, progress, settings_from
@@ -34,11 +35,15 @@ def main(stage: str, threads: str, *later: str) -> int:
 
 
 def _run(request: Request, stage: str, threads: int) -> int:
+    def worded(text: str) -> str:
+        with shown_in(request.units):
+            return in_message(text)
+
     faulthandler.enable()
     print(f"{request.label}  {stage}, threads: {threads}", file=sys.stderr)
     child.load(module := f"erosion_cfd.stages.{stage}")
     try:
-        with progress.shown(f"{request.label}  {stage}"):
+        with progress.shown(f"{request.label}  {stage}", worded):
             run = importlib.import_module(module).run
             if (numba := sys.modules.get("numba")) and not numba.config.DISABLE_JIT:
                 numba.set_num_threads(threads)

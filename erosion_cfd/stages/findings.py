@@ -25,7 +25,7 @@ from erosion_cfd.flow.field import FlowField
 from erosion_cfd.flow.validity import flow_notices
 from erosion_cfd.integrity.assessment import assess
 from erosion_cfd.integrity.prediction import by_cfd, without_cfd
-from erosion_cfd.integrity.strength.defects import BODY, years_to_leak
+from erosion_cfd.integrity.strength.defects import years_to_leak
 from erosion_cfd.integrity.strength.thin_places import thickness_map, with_thin_places
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.output.life_curves import life_curves
@@ -36,15 +36,14 @@ from erosion_cfd.particles.impacts import Impacts
 from erosion_cfd.particles.settings import sand_preview
 from erosion_cfd.problems import InputError, Notice
 from erosion_cfd.screening.duty import duty_of
-from erosion_cfd.screening.erosion_models import BY_PATTERN
 from erosion_cfd.screening.local import corrosion_map
 from erosion_cfd.screening.patterns.chart import chart_of
 from erosion_cfd.screening.patterns.pipes import pattern_figures, pattern_notices, pipes_of
-from erosion_cfd.screening.table import ScreeningTable, screen
+from erosion_cfd.screening.table import screen
+from erosion_cfd.stages.formula_gap import below_formula
 from erosion_cfd.stages.instant import derived_sections
 from erosion_cfd.stages.patterns import unsolved_notices
 
-_FAR_ABOVE, _FAR_ABOVE_TRIM = 3.0, 10.0
 _MOST_CHARTS = 4
 
 
@@ -260,36 +259,12 @@ def _add_life(own: Solve, points: Mapping[str, Solve], mesh_error: MeshError, fi
     return life_curves(assessment)
 
 
-def _below_formula(own: Solve, table: ScreeningTable) -> list[Notice]:
-    """The formula that ranks a register is meant to be cautious, but its user should hear of a wide gap."""
-    name = own.case.screening.model
-    if not (own.wall_loss and (formula := table.erosion.get(name)) and formula.per_kg):
-        return []
-    # The formula of a bean is for the trim, which may wear far less than the wall behind it.
-    shape = own.case.geometry
-    region = shape.fitting.region if shape.valve_area and shape.fitting else BODY
-    trim = own.wall_loss.summary["regions"].get(region) if region != BODY else None
-    peak, whose = (trim["peak_mm_per_kg"] / 1000, f" in '{region}'") if trim else (own.wall_loss.per_kg.max(), "")
-    if not ((peak or trim) and formula.per_kg > _FAR_ABOVE * peak):
-        return []
-    if formula.outside and name != BY_PATTERN and not trim:
-        return []
-    standing = "which like the CFD is not validated here" if formula.outside else "inside its range"
-    gap = f"{float(f'{formula.per_kg / peak:.2g}'):g} times the CFD's peak" if peak else "wear where the CFD has none"
-    message = (
-        f"The {name} formula, {standing}, gives {gap}{whose}. "
-        "Plan on the formula if your rules call for it, or until readings confirm the lower rate."
-    )
-    if trim and formula.per_kg > _FAR_ABOVE_TRIM * peak:
-        return [Notice("trim_below_formula", message)]
-    return [Notice("cfd_below_formula", message)]
-
-
 def _add_screening(own: Solve, findings: _Findings) -> None:
     case = own.case
     if own.flow:
         found = screen(case, own.flow.wall_shear, own.grid)
-        findings.add("screening", screening_section(case, found), found.notices + _below_formula(own, found))
+        gap = below_formula(case, own.wall_loss, found) if own.wall_loss else []
+        findings.add("screening", screening_section(case, found), found.notices + gap)
         findings.sections |= derived_sections(case)
     elif case.fluid and (case.sand or case.screening.corrosion):
         # A case with its own rate need not describe its flow in full.

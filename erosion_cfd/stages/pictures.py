@@ -6,7 +6,6 @@ import numpy as np
 import pyvista
 
 from erosion_cfd import store
-from erosion_cfd.case.load import validate_case
 from erosion_cfd.erosion.wear import WallLoss
 from erosion_cfd.files import write_text
 from erosion_cfd.flow.field import FlowField
@@ -14,7 +13,6 @@ from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.output.pictures import Pictures
 from erosion_cfd.output.units import shown_in
 from erosion_cfd.stages import Files
-from erosion_cfd.stages.findings import Solve
 from erosion_cfd.stages.settings import PictureSettings
 
 
@@ -23,6 +21,9 @@ def run(inputs: Files, outputs: Files, settings: PictureSettings) -> None:
     flow = store.load(inputs["flow"], FlowField, grid.mesh_hash)
     loss, corrosion = store.load(inputs["wall_loss"], WallLoss, grid.mesh_hash), None
     if settings.corroding:
+        from erosion_cfd.case.load import validate_case
+        from erosion_cfd.stages.findings import Solve
+
         corrosion = Solve(validate_case(settings.corroding, settings.folder, "case"), grid, flow).corrosion
     volume, tracks = pyvista.read(inputs["flow_vtk"]), pyvista.read(inputs["tracks_vtk"])
     with shown_in(settings.units):

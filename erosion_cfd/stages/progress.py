@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from threading import Event, Lock, Thread
 
@@ -16,6 +16,7 @@ class _Display:
 
     def __init__(self) -> None:
         self.title, self.text = "", ""
+        self.worded: Callable[[str], str] = str
         self.share: float | None = None
         self.started = time.monotonic()
         self.next_line = 0.0
@@ -46,8 +47,9 @@ _display = _Display()
 
 
 @contextmanager
-def shown(title: str) -> Iterator[None]:
-    """Show, under this title, what the block announces."""
+def shown(title: str, worded: Callable[[str], str] = str) -> Iterator[None]:
+    """Show, under this title, what the block announces. `worded` puts a line into the reader's units."""
+    _display.worded = worded
     _display.title, _display.live, _display.started = title, sys.stdout.isatty(), time.monotonic()
     _display.text, _display.share, _display.next_line = "", None, 0.0
     done = Event()
@@ -63,13 +65,13 @@ def shown(title: str) -> Iterator[None]:
 def announce(text: str) -> None:
     """Show a line that stays."""
     print(text, file=sys.stderr, flush=True)
-    _display.write(f"{_display.title}: {text}")
+    _display.write(f"{_display.title}: {_display.worded(text)}")
 
 
 def advance(share: float | None, text: str) -> None:
     """Say what share of the work is done, if that is known. The bar never goes back."""
     print(text, file=sys.stderr, flush=True)
-    _display.text = text
+    _display.text = text = _display.worded(text)
     if share is not None:
         _display.share = min(max(share, _display.share or 0.0), 1.0)
     if not _display.live and time.monotonic() >= _display.next_line:

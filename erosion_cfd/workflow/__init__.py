@@ -29,6 +29,8 @@ class Task(NamedTuple):
     """By CFD stage, the `{case}` whose files it reads: first for the case itself, and then for each variant."""
     files: dict[str, str]
     """The user's files that the stage reads, each with the digest that it had when the case was checked."""
+    units: str = "si"
+    """Of its progress lines."""
 
 
 Plan = dict[str, dict[str, Task]]

@@ -100,7 +100,8 @@ def add(
         plain = json.dumps(to_plain(settings))
         named = {str(p.absolute()): text for p, text in files.items() if stage == "life" or json.dumps(str(p)) in plain}
         read = list(named.values())
-        made = _task(stage, name + variant, asset.source + variant, settings, read, cells, solves)._replace(files=named)
+        made = _task(stage, name + variant, asset.source + variant, settings, read, cells, solves)
+        made = made._replace(files=named, units=units)
         shared = f"{SHARED}/{fingerprint([stage, made.settings, read, solves])}"
         is_shared = variant or (share and stage in (*CFD, "evolution"))
         return tasks.setdefault((stage, shared), (shared if is_shared else own, made))[0]

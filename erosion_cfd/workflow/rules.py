@@ -112,8 +112,8 @@ class Cases:
         named = outputs if outputs.keys() else dict(zip(self.folder.rules[stage].output.keys(), outputs, strict=False))
         stopped = f"the {stage} stage was stopped, perhaps for lack of memory or time. See {log[0]}."
         write_text(failure, json.dumps([1, stopped]))  # which the stage replaces if it lives to know better
-        threads = min(threads, usable_cores())
-        request = Request(task.name, _files(inputs), _files(named), given, Path(log[0]), failure, stage, threads)
+        files, threads = (_files(inputs), _files(named)), min(threads, usable_cores())
+        request = Request(task.name, *files, given, Path(log[0]), failure, stage, threads, task.units)
         _retire_stamps(inputs)
         with _unchanged(task.files, failure):
             if not self.folder.workers.run(Path(outputs[0]), request, task.cells):

@@ -12,6 +12,7 @@ from erosion_cfd.mesh import memory
 from erosion_cfd.mesh.generate import make_mesh
 from erosion_cfd.mesh.layout import bends, locate
 from erosion_cfd.mesh.quality import first_centres
+from erosion_cfd.mesh.session import session
 from erosion_cfd.mesh.settings import estimate_cells, mesh_preview, mesh_settings, throat_area
 from erosion_cfd.mesh.sizing import graded
 from erosion_cfd.problems import InputError
@@ -96,6 +97,14 @@ def test_the_msh_file_has_the_four_groups(tmp_path):
         ("wall", len(grid.wall_region)),
         ("fluid", grid.cells),
     ]
+    assert (read.points == grid.points).all()
+    with session() as gmsh:
+        gmsh.open(str(tmp_path / "tee.msh"))
+        tags = np.concatenate(gmsh.model.mesh.getElements(3)[1])
+        volumes = gmsh.model.mesh.getElementQualities(tags, "volume")
+        groups = [gmsh.model.getPhysicalName(*group) for group in gmsh.model.getPhysicalGroups()]
+    assert groups == list(counts) and len(set(tags)) == grid.cells
+    assert volumes.sum() == pytest.approx(grid.volume.sum(), rel=1e-3)
 
 
 def test_a_mesh_too_large_for_memory_is_refused_with_the_estimate(monkeypatch):

@@ -12,8 +12,8 @@ from erosion_cfd.integrity.prediction import by_cfd, without_cfd
 from erosion_cfd.output.report_tables import duty
 from erosion_cfd.problems import InputError
 from erosion_cfd.screening.table import screen
-from erosion_cfd.stages import findings
 from erosion_cfd.stages.findings import Solve, summarise
+from erosion_cfd.stages.formula_gap import below_formula
 from tests.case.test_throttling import bean, codes
 from tests.integrity.cases import scar
 from tests.output.walls import STORED, stored, worn
@@ -136,7 +136,7 @@ def test_a_slower_row_of_a_history_keeps_the_jet_of_two_pressures():
 def test_a_bean_that_wears_far_less_than_its_formula_is_noted_beside_a_wall_that_wears_more(share, noted):
     case, loss = bean(), worn(np.full(3, 1e12))
     loss = replace(loss, summary={"regions": {"bean": {"peak_mm_per_kg": share * wear(case)}}})
-    found = findings._below_formula(Solve(case, wall_loss=loss), screen(case))
+    found = below_formula(case, loss, screen(case))
     assert ["100 times the CFD's peak in 'bean'" in notice.message for notice in found] == [True] * noted
     assert [notice.code for notice in found] == ["trim_below_formula"] * noted
 

@@ -2,12 +2,14 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
+import meshio
 import numpy as np
 import pytest
 import pyvista
@@ -85,6 +87,8 @@ def test_the_vtk_files_hold_the_summarys_fields(first):
     summary = first.summary()
     flow, wall, tracks = (pyvista.read(first.results / name) for name in ("flow.vtu", "wall.vtp", "tracks.vtp"))
     assert set(flow.cell_data) == {"U", "p", "k", "epsilon", "nut", "volume"}
+    pressure = store.load(first.results / "flow.h5", FlowField).p
+    assert (flow["p"] == pressure).all() and (meshio.read(first.results / "flow.vtu").cell_data["p"] == pressure).all()
     assert flow.n_cells == summary["mesh"]["cells"]
     assert flow.volume == pytest.approx(np.pi * 0.025**2 * (0.4 + 0.075 * np.pi / 2), rel=0.05)
     assert wall["erosion_mm_per_year"].max() == pytest.approx(summary["erosion"]["peak_mm_per_year"])
@@ -126,6 +130,8 @@ def test_a_new_wall_and_sand_rate_reuse_flow_and_impacts(study):
     assert changed == {"summary.json", "wall.vtp", "pictures.json", "report.html"}
     assert study.summary()["life"]["leak_years"] == pytest.approx(8 * life)
     assert "Peak mpy" in done.stdout and "Loss, mpy" in (study.results / "report.html").read_text()
+    (shown,) = re.findall(r"erosion: peak (\S+) mpy", done.stderr)  # a mil is 0.0254 mm
+    assert float(shown) == pytest.approx(study.summary()["erosion"]["peak_mm_per_year"] / 0.0254, rel=0.01)
 
 
 def test_a_failed_solve_leaves_no_old_result_and_stops_no_other_case(study):
