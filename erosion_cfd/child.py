@@ -36,6 +36,11 @@ def send(child: Child, log: str, request: Any) -> None:
         child.stdin.flush()
 
 
+def prepare(child: Child) -> None:
+    """Let a child that waits in `serve` make the imports of its later work."""
+    send(child, os.devnull, None)
+
+
 def replied(child: Child) -> bool:
     """Wait until a child that was started with `replies` is ready for a further request. False if it ends instead."""
     assert child.stderr
@@ -69,18 +74,22 @@ def receive(*modules: str, orphaned: Callable[[], None] | None = None) -> Any:
 
 
 def serve(*modules: str) -> Iterator[Any]:
-    """In the child: yield each request, and reply when asked for the next. The modules load while none waits."""
-    lines, ahead, replies = _listen(None), list(modules), os.dup(2)
+    """In the child: yield each request, and reply when asked for the next.
+
+    The modules load at the start and after each `prepare`, for as long as no request waits.
+    """
+    lines, ahead, replies, request = _listen(None), list(modules), os.dup(2), None
     while True:
         _errors_to(os.devnull)
-        while ahead and lines.empty():
+        while request is None and ahead and lines.empty():
             load(ahead.pop(0))
         log, request = json.loads(lines.get())
-        _errors_to(log)
-        yield request
-        sys.stderr.flush()
-        os.write(replies, _DONE)
-        gc.collect()
+        if request is not None:
+            _errors_to(log)
+            yield request
+            sys.stderr.flush()
+            os.write(replies, _DONE)
+            gc.collect()
 
 
 def _listen(orphaned: Callable[[], None] | None) -> queue.SimpleQueue[bytes]:

@@ -36,6 +36,7 @@ def pytest_configure(config):
     if worker := getattr(config, "workerinput", None):
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+        os.environ.setdefault("GOMP_SPINCOUNT", "0")  # a thread that spins holds up the one that it waits for
         if config.option.markexpr != "validation":
             os.environ.setdefault("NUMBA_NUM_THREADS", str(max(1, usable_cores() // worker["workercount"])))
 

@@ -55,7 +55,8 @@ class Workers:
             self._busy.append(worker := worker or self._start(job))
             stays = cells <= _MOST_CELLS and any(map(worker.suits, self._due.values()))
             child.send(worker.process, str(request.log), to_plain(replace(request, stays=stays)))
-            self._start_ahead()
+            if job.stage != "flow":  # whose threads all wait for any one that must share its core
+                self._prepare()
         try:
             succeeded = child.replied(worker.process) or (not stays and worker.process.wait() == 0)
         finally:
@@ -83,8 +84,10 @@ class Workers:
         process = child.start("erosion_cfd.stages", job.stage, str(threads), *stages, replies=True)
         return _Worker(process, solves, threads)
 
-    def _start_ahead(self) -> None:
-        """Let a process of the other kind make its imports meanwhile."""
+    def _prepare(self) -> None:
+        """Let the waiting processes make their imports meanwhile, and start one of the other kind if there is none."""
+        for worker in self._idle:
+            child.prepare(worker.process)
         present = {worker.solves for worker in self._idle + self._busy}
         lacking = [job for job in self._due.values() if (job.stage in _SOLVING) not in present and job.stage != "mesh"]
         if lacking:
