@@ -15,6 +15,7 @@ _config: Any = numba.config
 _LONGEST_COMPILE = 180  # seconds
 # Not `nnan` or `ninf`, which defeat divergence checks, nor `reassoc`, which vectorises loops of six faces at a loss.
 _FAST_MATH = {"contract", "arcp", "nsz"}
+_ALWAYS: Any = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH, "no_cfunc_wrapper": True}
 # Only `prange` loops run in parallel; translating array expressions too would triple the compile time.
 _PRANGE_ONLY = dict.fromkeys(("comprehension", "reduction", "inplace_binop", "setitem", "numpy", "stencil"), False)
 
@@ -26,7 +27,7 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
     folder = cache_folder() / source_hash(function.__module__)
     previous, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
     try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=_FAST_MATH, **options)(function)
+        compiled = numba.njit(**_ALWAYS, **options)(function)
     finally:
         _config.CACHE_DIR = previous
     unlocked = compiled.compile
@@ -46,10 +47,13 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 
 def serial(function: Callable[..., Any]) -> Any:
-    """Compile a function that runs on the calling thread. It must not call itself."""
-    return _compile(function)
+    """Compile a function that runs on the calling thread. It must not call itself, nor make an array.
+
+    Since it owns no memory it counts no references, which would cost an atomic instruction for each array in each call.
+    """
+    return _compile(function, _nrt=False)
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a small helper into its callers."""
-    return _compile(function, forceinline=True)
+    return _compile(function, forceinline=True, _nrt=False)

@@ -1,6 +1,6 @@
-"""Vectors as tuples, which compiled code keeps in registers."""
+"""Vectors as tuples, which compiled code keeps in registers. Their components are numbers, or lanes of them."""
 
-import math
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def dot(a: Vector, b: Vector) -> float:
 
 @inline
 def size(a: Vector) -> float:
-    return math.sqrt(dot(a, a))
+    return np.sqrt(dot(a, a))
 
 
 @inline
@@ -65,10 +65,16 @@ def cross(a: Vector, b: Vector) -> Vector:
 @inline
 def unit(a: Vector) -> Vector:
     """The direction of a vector, or zero."""
-    return times(1.0 / (size(a) + 1e-300), a)
+    return times(1.0 / (size(a) + 1e-30), a)
 
 
 @inline
 def across(a: Vector, normal: Vector) -> Vector:
     """The part of a vector that is square to a unit vector."""
     return plus(a, -dot(a, normal), normal)
+
+
+@inline
+def pick(mask: Any, a: Vector, b: Vector) -> Vector:
+    """In each lane, `a` where the mask holds and else `b`."""
+    return np.where(mask, a[0], b[0]), np.where(mask, a[1], b[1]), np.where(mask, a[2], b[2])

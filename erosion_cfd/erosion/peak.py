@@ -14,6 +14,7 @@ from erosion_cfd.erosion.parts import deepest, wall_parts
 from erosion_cfd.erosion.wear import Target
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.particles.impacts import Impacts
+from erosion_cfd.particles.structs import FAMILY
 
 TARGET_ERROR = 0.03
 """The standard error of the wear at the peak's place, at which `particles: auto` stops."""
@@ -71,11 +72,11 @@ class Averaged(NamedTuple):
 
 def averaged_with_error(averager: Averager, impacts: Impacts, loss: Array) -> Averaged:
     tracked, faces = impacts.summary["tracked"], len(averager.area)
-    count = min(_BATCHES, tracked)
-    slot = (impacts.particle % count).astype(np.int64) * faces + impacts.face
+    count = min(_BATCHES, -(-tracked // FAMILY))
+    slot = (impacts.particle // FAMILY % count).astype(np.int64) * faces + impacts.face
     batches = averager(np.bincount(slot, loss, count * faces).astype(float).reshape(count, faces).T)
     total = batches.sum(axis=1)
-    share = (tracked - np.arange(count) + count - 1) // count / tracked
+    share = np.bincount(np.arange(tracked) // FAMILY % count) / tracked
     return Averaged(total, (batches - np.outer(total, share)) * np.sqrt(count / max(count - 1, 1)))
 
 

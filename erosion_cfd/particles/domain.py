@@ -13,7 +13,7 @@ from erosion_cfd.mesh.cells import corner_count, face_keys, padded, unit
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.particles.facets import four_corners
 from erosion_cfd.particles.fluid import reichardt_law
-from erosion_cfd.particles.structs import CELL, INLET_TRIANGLE, NODE, TO_INLET, TO_OUTLET, TO_WALL
+from erosion_cfd.particles.structs import CELL, FACES, INLET_TRIANGLE, NODE_COLUMNS, TO_INLET, TO_OUTLET, TO_WALL
 from erosion_cfd.particles.surface import Nearest, fit_patches, nearest_wall
 from erosion_cfd.problems import InputError
 
@@ -70,7 +70,7 @@ def build_domain(grid: Grid, flow: FlowField) -> Domain:
         chosen = np.flatnonzero(corners == count)
         for start in range(0, len(chosen), _PIECE):
             _describe(grid, chosen[start : start + _PIECE], count, normals, behind, slack, cells)
-    nearest = nearest_wall(grid, patches, np.ascontiguousarray(cells["beyond"]))
+    nearest = nearest_wall(grid, patches, np.ascontiguousarray(cells["beyond"][:, :6]))
     cells["face"] = nearest.face
     cells["layer"] = 2 * (nearest.distance[grid.owner[grid.wall]] + patches.bulge)[nearest.face]
     for start in range(0, grid.cells, _PIECE):
@@ -84,7 +84,7 @@ def _describe(grid: Grid, chosen: Array, count: int, normals: Array, behind: Arr
     nodes, faces, centre = grid.cell_nodes[chosen, :count], grid.cell_faces[chosen], grid.cell_centre[chosen]
     keys = face_keys(grid.face_nodes[faces.ravel()]).reshape(faces.shape)
     offsets = grid.points[nodes] - centre[:, None]
-    slope, level = np.zeros((len(chosen), 6, 3)), np.zeros((len(chosen), 6))
+    slope, level = np.zeros((len(chosen), FACES, 3)), np.zeros((len(chosen), FACES))
     margin, beyond = np.full_like(level, _NEVER), np.full(level.shape, TO_INLET)
     for j, on_face in enumerate(_FACES[count]):
         if on_face is None:
@@ -103,7 +103,7 @@ def _describe(grid: Grid, chosen: Array, count: int, normals: Array, behind: Arr
         inner = face < len(grid.neighbour)
         beyond[~inner, j] = behind[face[~inner] - len(grid.neighbour)]
         beyond[inner, j] = np.where(owned[inner], grid.neighbour[face[inner]], grid.owner[face[inner]])
-    for name, values in (("slope", slope), ("level", level), ("margin", margin), ("beyond", beyond)):
+    for name, values in (("slope", slope.mT), ("level", level), ("margin", margin), ("beyond", beyond)):
         cells[name][chosen] = values
     cells["corner"][chosen] = nodes[:, _CORNERS[count]]
 
@@ -129,7 +129,7 @@ def _carry_flow(grid: Grid, flow: FlowField, distance: Array, cells: Array) -> A
     turbulent = flow.k.any()
     density, viscosity = (flow.rho, flow.mu) if len(flow.rho) else (given.density, given.viscosity)
     cells["density"], cells["viscosity"] = density / given.density, viscosity / given.viscosity
-    cells["slowness"] = 1 / flow.sound if len(flow.rho) else 0.0
+    slowness = 1 / flow.sound if len(flow.rho) else np.zeros(grid.cells)
     wall_units = np.full(grid.cells, _LAMINAR_WALL_UNITS / given.bore)
     if turbulent:
         friction = _FRICTION_PER_ROOT_K * np.sqrt(flow.k, dtype=float)
@@ -137,14 +137,12 @@ def _carry_flow(grid: Grid, flow: FlowField, distance: Array, cells: Array) -> A
     lagrangian_time = _LAGRANGIAN_TIME * flow.k / np.maximum(flow.epsilon, 1e-30)
     scaled = flow.U / _uncompiled_law(distance * wall_units)[:, None]
     rising = np.einsum("ci,ci->c", scaled, unit(cells["normal"]))
-    values = _to_nodes(grid) @ np.column_stack([scaled, np.sqrt(2 / 3 * flow.k), lagrangian_time, wall_units, rising])
+    fields = scaled, np.sqrt(2 / 3 * flow.k), lagrangian_time, wall_units, rising, slowness
+    values = _to_nodes(grid) @ np.column_stack(fields)
     values[four_corners(grid.face_nodes[grid.wall]), 4] = 0
-    nodes = np.zeros(len(grid.points), NODE)
-    nodes["friction"] = values[:, :3]
-    nodes["u_rms"], nodes["lagrangian_time"], nodes["wall_units"], nodes["rising"] = values[:, 3:].T
     cells["u_rms_slope"], cells["lagrangian_time_slope"] = _mean_slopes(grid, values[:, 3:5])
-    cells["acceleration"] = _fitted_slope(grid, cells["beyond"], flow.p) / -np.reshape(density, (-1, 1))
-    return nodes
+    cells["acceleration"] = _fitted_slope(grid, cells["beyond"][:, :6], flow.p) / -np.reshape(density, (-1, 1))
+    return np.ascontiguousarray(values.reshape(-1, NODE_COLUMNS), np.float32)
 
 
 def _to_nodes(grid: Grid) -> csr_array:

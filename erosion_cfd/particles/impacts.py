@@ -59,7 +59,7 @@ class Impacts:
     """One entry per impact, in SI, unless stated. Nothing here depends on the sand rate, the law or the wall."""
 
     particle: Array
-    """The number of the grain. Grains are independent, which gives the statistical error."""
+    """The number of the grain. Families of grains are independent, which gives the statistical error."""
     face: Array
     """Index among the wall faces."""
     speed: Array

@@ -1,12 +1,14 @@
-"""A grain in free flight: drag, gravity, buoyancy, the pressure gradient and added mass."""
+"""A grain in free flight: drag, gravity, buoyancy, the pressure gradient and added mass. It works on lanes of grains."""
 
-import math
+from collections import namedtuple
 from typing import NamedTuple
 
 import numpy as np
 
-from erosion_cfd.jit import inline, serial
-from erosion_cfd.particles.fluid import Surroundings
+from erosion_cfd.jit import inline
+from erosion_cfd.lanes import Lanes, take
+from erosion_cfd.particles.fluid import CellLanes, GrainLanes, SpotLanes, Surroundings
+from erosion_cfd.particles.fluid import mean_velocity, stirred, surroundings
 from erosion_cfd.particles.structs import DRAG_POINTS, DRAG_STEP, Struct
 from erosion_cfd.vectors import Vector, dot, get, minus, plus, size, times
 
@@ -24,6 +26,11 @@ LEAST_HOP = 0.05
 """In diameters. Lower hops are not followed: the grain slides."""
 
 
+PlanLanes = namedtuple(
+    "PlanLanes", "step path velocity steady acceleration mean_flow fluid force fluctuation slip_variance relaxation"
+)
+
+
 class Flight(NamedTuple):
     """The velocity at time t is: steady + acceleration t + surplus exp(-t / relaxation)."""
 
@@ -34,98 +41,100 @@ class Flight(NamedTuple):
 
 
 @inline
-def relaxation_time(model: Struct, diameter: float, slip: float) -> float:
-    place = min(math.sqrt(math.sqrt(slip * diameter / model.viscosity)) / DRAG_STEP, DRAG_POINTS - 2.0)
-    i = np.uint32(place) if place > 0 else np.uint32(0)
-    drag = model.drag[i] + (place - i) * (model.drag[i + 1] - model.drag[i])
+def plan_step(model: Struct, cell: CellLanes, grain: GrainLanes, spot: SpotLanes) -> PlanLanes:
+    """Solve for the motion during the next step, with the drag of its mean slip."""
+    around = surroundings(model, cell, grain, spot)
+    heaviness = 1 + model.carried / 3 * (cell.density - 1)  # the mass with the added mass, over that at the inlet
+    force = plus(get(model.weight), model.carried * cell.density / heaviness, around.acceleration)
+    step = _time_step(model, cell, grain, spot, around, force)
+    felt, fluctuation, slip_variance = stirred(grain, spot, around, step)
+    fluid, lag = plus(mean_velocity(model, grain, spot, around, step), 1.0, felt), minus(force, around.acceleration)
+
+    fresh = grain.relaxation / (grain.relaxation + 0.6 * step)  # close to the mean of exp(-t / relaxation)
+    slip = plus(times(fresh, minus(grain.velocity, fluid)), (1 - fresh) * grain.relaxation, lag)
+    slipping = np.sqrt(dot(slip, slip) + slip_variance)
+    if model.expands:
+        relaxation = heaviness * _relaxation_in_gas(model, cell, grain.diameter, slipping, slipping * spot.slowness)
+    else:
+        relaxation = relaxation_time(model, grain.diameter, slipping)
+    steady = plus(fluid, relaxation, lag)
+    flight = Flight(steady, around.acceleration, minus(grain.velocity, steady), relaxation)
+    step = _cushioned(grain.diameter, around, flight, step)
+    path, velocity = flown(flight, step)
+    return PlanLanes(
+        step, path, velocity, steady, around.acceleration, around.velocity, fluid, force,
+        fluctuation, slip_variance, relaxation,
+    )  # fmt: skip
+
+
+@inline
+def relaxation_time(model: Struct, diameter: Lanes, slip: Lanes) -> Lanes:
+    """Also of a single grain."""
+    place = np.minimum(np.sqrt(np.sqrt(slip * diameter * (1 / model.viscosity))) * (1 / DRAG_STEP), DRAG_POINTS - 2.0)
+    below = np.floor(place)
+    drag = take(model.drag, below) + (place - below) * take(model.drag_rise, below)
     return model.inertia * diameter * diameter / drag
 
 
 @inline
-def loth_drag(reynolds: float, mach: float) -> float:
+def loth_drag(reynolds: Lanes, mach: Lanes) -> Lanes:
     """A sphere's drag coefficient by Loth et al. (2021), for Reynolds numbers above 45 and Mach numbers up to 1.5."""
-    c = 1.65 + 0.65 * math.tanh(4 * mach - 3.4)
-    g = ((166 * mach + 3.29) * mach - 10.9) * mach + 20 if mach < 0.8 else 5 + 40 / mach**3
-    h = ((0.0239 * mach + 0.212) * mach - 0.074) * mach + 1 if mach < 1 else 0.93 + 1 / (3.5 + mach**5)
-    creeping = 24 / reynolds * (1 + 0.15 * reynolds**0.687)
-    return creeping * h + 0.42 * c / (1 + 42500 / reynolds ** (1.16 * c) + g / math.sqrt(reynolds))
+    growth, cubed, size = np.expm1(8 * mach - 6.8), mach * mach * mach, np.log(reynolds)
+    c = 1.65 + 0.65 * growth / (growth + 2)  # a hyperbolic tangent
+    g = np.where(mach < 0.8, ((166 * mach + 3.29) * mach - 10.9) * mach + 20, 5 + 40 / (cubed + 1e-30))
+    h = np.where(mach < 1, ((0.0239 * mach + 0.212) * mach - 0.074) * mach + 1, 0.93 + 1 / (3.5 + cubed * mach * mach))
+    creeping = 24 / reynolds * (1.15 + 0.15 * np.expm1(0.687 * size))
+    return creeping * h + 0.42 * c / (1 + 42500 / (1 + np.expm1(1.16 * c * size)) + g / np.sqrt(reynolds))
 
 
 @inline
-def _heaviness(model: Struct, around: Surroundings) -> float:
-    """The grain's mass with its added mass, over that at the inlet."""
-    return 1 + model.carried / 3 * (around.density - 1)
-
-
-@serial
-def _relaxation_in_gas(model: Struct, diameter: float, slip: float, around: Surroundings) -> float:
+def _relaxation_in_gas(model: Struct, cell: CellLanes, diameter: Lanes, slip: Lanes, mach: Lanes) -> Lanes:
     """With the local density and viscosity. The Mach number raises the drag of any shape as it does a sphere's."""
-    like_slip, mach = slip * around.density / around.viscosity, min(slip * around.slowness, _FASTEST_MACH)
-    relaxation = relaxation_time(model, diameter, like_slip) * _heaviness(model, around) / around.viscosity
-    if mach < _SLOWEST_MACH:
-        return relaxation
-    reynolds = max(like_slip * diameter / model.viscosity, 45.0)
-    return relaxation * loth_drag(reynolds, 0.0) / loth_drag(reynolds, mach)
+    like_slip = slip * cell.density / cell.viscosity
+    reynolds = np.maximum(like_slip * diameter / model.viscosity, 45.0)
+    eased = loth_drag(reynolds, 0 * mach) / loth_drag(reynolds, np.minimum(mach, _FASTEST_MACH))
+    return relaxation_time(model, diameter, like_slip) / cell.viscosity * np.where(mach < _SLOWEST_MACH, 1.0, eased)
 
 
 @inline
-def body_force(model: Struct, around: Surroundings) -> Vector:
-    """The grain's acceleration by all but drag."""
-    carried = model.carried * around.density / _heaviness(model, around) if around.slowness > 0 else model.carried
-    return plus(get(model.weight), carried, around.acceleration)
-
-
-@inline
-def time_step(model: Struct, cell: Struct, grain: Struct, around: Surroundings) -> float:
+def _time_step(
+    model: Struct, cell: CellLanes, grain: GrainLanes, spot: SpotLanes, around: Surroundings, force: Vector
+) -> Lanes:
     """Drag is integrated exactly, so the step follows the grain's surroundings and not its relaxation time."""
-    velocity, slip, force = get(grain.velocity), get(grain.slip), body_force(model, around)
-    approach = max(abs(dot(slip, around.normal)), abs(dot(around.velocity, around.normal)), 1.2 * around.u_rms)
-    step = (_SHARE_IN_LEAD_IN if grain.lead_in > 0 else _SHARE_OF_HEIGHT) * around.height / (approach + 1e-300)
-    if around.u_rms > 0:
-        step = min(step, around.lagrangian_time)
-    step = max(step, _SHARE_OF_RELAXATION * grain.relaxation)  # a heavy grain does not notice such detail
+    velocity, slip, relaxation, leading = grain.velocity, grain.slip, grain.relaxation, spot.lead_in > 0
+    approach = np.maximum(abs(dot(slip, around.normal)), abs(dot(around.velocity, around.normal)))
+    approach = np.maximum(approach, 1.2 * around.u_rms) + 1e-30
+    step = np.where(leading, _SHARE_IN_LEAD_IN, _SHARE_OF_HEIGHT) * around.height / approach
+    step = np.where(around.u_rms > 0, np.minimum(step, around.lagrangian_time), step)
+    step = np.maximum(step, _SHARE_OF_RELAXATION * relaxation)  # a heavy grain does not notice such detail
 
-    length = _LEAD_IN_STRIDE * model.bore if grain.lead_in > 0 else cell.stride
-    pull = size(force)
-    speed = math.sqrt(max(dot(velocity, velocity), dot(around.velocity, around.velocity))) + around.u_rms
-    crossing = length / (speed + min(pull * grain.relaxation, math.sqrt(pull * length)) + 1e-3 * model.speed)
-    step = min(step, max(crossing, min(_MOST_CELLS * crossing, 0.5 * _SHARE_OF_RELAXATION * grain.relaxation)))
+    length, pull = np.where(leading, _LEAD_IN_STRIDE * model.bore, cell.stride), size(force)
+    speed = np.sqrt(np.maximum(dot(velocity, velocity), dot(around.velocity, around.velocity))) + around.u_rms
+    crossing = length / (speed + np.minimum(pull * relaxation, np.sqrt(pull * length)) + 1e-3 * model.speed)
+    coasting = np.minimum(_MOST_CELLS * crossing, 0.5 * _SHARE_OF_RELAXATION * relaxation)
+    step = np.minimum(step, np.maximum(crossing, coasting))
 
-    if not grain.sliding:  # the path is a chord, so a hop takes at least four steps
-        swerve = abs(dot(plus(force, -1 / grain.relaxation, slip), around.normal)) + 1e-300
-        gap, climb = around.height + (LEAST_HOP - 0.5) * grain.diameter, dot(velocity, around.normal)
-        step = min(step, 0.5 * math.sqrt(climb * climb + 2 * swerve * gap) / swerve)
-    return model.step_scale * step
-
-
-@inline
-def plan_flight(model: Struct, grain: Struct, around: Surroundings, fluid: Vector, step: float) -> Flight:
-    """Solve for the motion during a step, with the drag of its mean slip. `fluid` includes the turbulence."""
-    velocity, lag = get(grain.velocity), minus(body_force(model, around), around.acceleration)
-    fresh = grain.relaxation / (grain.relaxation + 0.6 * step)  # close to the mean of exp(-t / relaxation)
-    slip = plus(times(fresh, minus(velocity, fluid)), (1 - fresh) * grain.relaxation, lag)
-    slipping = math.sqrt(dot(slip, slip) + grain.slip_variance)
-    if around.slowness > 0:
-        grain.relaxation = _relaxation_in_gas(model, grain.diameter, slipping, around)
-    else:
-        grain.relaxation = relaxation_time(model, grain.diameter, slipping)
-    steady = plus(fluid, grain.relaxation, lag)
-    return Flight(steady, around.acceleration, minus(velocity, steady), grain.relaxation)
+    # The path is a chord, so a hop takes at least four steps.
+    swerve = abs(dot(plus(force, -1 / relaxation, slip), around.normal)) + 1e-20
+    gap, climb = around.height + (LEAST_HOP - 0.5) * grain.diameter, dot(velocity, around.normal)
+    hop = 0.5 * np.sqrt(climb * climb + 2 * swerve * gap) / swerve
+    step = model.step_scale * np.where(spot.sliding > 0, step, np.minimum(step, hop))
+    entering = (spot.lead_in + 1e-3 * model.bore) / (abs(dot(velocity, get(model.axis))) + 1e-30)
+    return np.where(leading, np.minimum(step, entering), step)
 
 
 @inline
-def cushioned(grain: Struct, around: Surroundings, path: Vector, step: float) -> float:
+def _cushioned(diameter: Lanes, around: Surroundings, flight: Flight, step: Lanes) -> Lanes:
     """The step, cut short if a rare eddy would throw a light grain at the wall without the slow fluid in between."""
-    gap, drop = around.height - 0.5 * grain.diameter, -dot(path, around.normal)
-    if gap < grain.diameter or drop < _DEEPEST_DIVE * gap:
-        return step
-    return min(step, max(step * _DEEPEST_DIVE * gap / drop, 0.3 * grain.relaxation))
+    gap, drop = around.height - 0.5 * diameter, -dot(flown(flight, step)[0], around.normal)
+    shorter = np.minimum(step, np.maximum(step * _DEEPEST_DIVE * gap / drop, 0.3 * flight.relaxation))
+    return np.where((gap < diameter) | (drop < _DEEPEST_DIVE * gap), step, shorter)
 
 
 @inline
-def flown(flight: Flight, time: float) -> tuple[Vector, Vector]:
-    """The displacement and the velocity after this time."""
-    lost = -math.expm1(-time / flight.relaxation)
+def flown(flight: Flight, time: Lanes) -> tuple[Vector, Vector]:
+    """The displacement and the velocity after this time. Also of a single grain."""
+    lost = -np.expm1(-time / flight.relaxation)
     mean = plus(flight.steady, 0.5 * time, flight.acceleration)
     return (
         plus(times(time, mean), lost * flight.relaxation, flight.surplus),

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from erosion_cfd.arrays import Array
-from erosion_cfd.jit import inline
+from erosion_cfd.jit import inline, serial
 from erosion_cfd.particles.motion import relaxation_time
-from erosion_cfd.particles.rng import normals, uniform
-from erosion_cfd.particles.structs import SIZE_POINTS, Struct
+from erosion_cfd.particles.rng import GOLDEN, mix64, normals, uniform
+from erosion_cfd.particles.structs import FAMILY, FLYING, HITS_PER_GRAIN, SIZE_POINTS, Struct
 from erosion_cfd.particles.walk import above_wall
 from erosion_cfd.vectors import Vector, across, dot, get, minus, plus, put, size, times
 
@@ -23,9 +23,41 @@ _TRIES = 100
 
 
 @inline
+def prepare(model: Struct, first: int, grains: Array) -> None:
+    """Give the grains numbered from `first` their sizes and random numbers. Each stands for the same mass of sand.
+
+    The families' sizes step through the distribution by the golden ratio, so any run of them samples it evenly.
+    """
+    seed = mix64(model.seed)
+    for i in range(len(grains)):
+        grain, number = grains[i], first + i
+        grain.random, grain.first_hit, grain.waiting = mix64(seed + np.uint64(number)), i * HITS_PER_GRAIN, True
+        place = (seed + np.uint64(number // FAMILY + 1) * GOLDEN) >> np.uint64(32)
+        grain.diameter = model.sizes[(place * np.uint64(SIZE_POINTS)) >> np.uint64(32)]
+        grain.heirs = min(FAMILY - 1 - number % FAMILY, len(grains) - 1 - i)
+
+
+@serial
+def succeed(model: Struct, grains: Array, i: int) -> None:
+    """As a grain enters, the next of its family takes its place in the lead-in and goes on a little further.
+
+    So one imagined pipe is sampled at several stations. Without a lead-in, the next is released by itself.
+    """
+    grain, heir = grains[i], grains[i + 1]
+    if grain.spacing > 0 and grain.fate == FLYING:
+        random, first_hit = heir.random, heir.first_hit
+        grains[i + 1] = grain
+        heir.random, heir.first_hit, heir.heirs = random, first_hit, grain.heirs - 1
+        heir.lead_in += grain.spacing
+        put(heir.seen_at, plus(get(grain.seen_at), -grain.spacing, get(model.axis)))
+        heir.next_check -= grain.steps
+        heir.steps, heir.impacts, heir.age, heir.crept = 0, 0, 0.0, 0.0
+    grain.heirs = 0
+
+
+@serial
 def release(model: Struct, cells: Array, inlet: Array, grain: Struct) -> None:
-    """Choose a size and a place in the inlet. Every grain stands for the same mass of sand."""
-    grain.diameter = model.sizes[np.uint32(uniform(grain) * SIZE_POINTS)]
+    """Choose a place in the inlet."""
     for _ in range(_TRIES):
         share, low, high = uniform(grain), 0, len(inlet) - 1
         while low < high:
@@ -39,13 +71,13 @@ def release(model: Struct, cells: Array, inlet: Array, grain: Struct) -> None:
         grain.cell = triangle.cell
         if above_wall(cells[triangle.cell], position)[0] >= 0.5 * grain.diameter:
             break
-    put(grain.fluctuation, normals(model, grain))
+    grain.slip_variance = 0.0
     put(grain.slip, (0.0, 0.0, 0.0))
     put(grain.whirl, (0.0, 0.0, 0.0))
     grain.aloft, grain.sliding = True, False
 
 
-@inline
+@serial
 def launch(model: Struct, grain: Struct, fluid: Vector, lead_in: bool) -> None:
     """Give a released grain its velocity, and the length of straight pipe in which it finds its equilibrium."""
     axis, weight = get(model.axis), get(model.weight)
@@ -64,5 +96,7 @@ def launch(model: Struct, grain: Struct, fluid: Vector, lead_in: bool) -> None:
         thrown = model.roughness * coasting
         sideways = _BOUNCING * model.roughness * speed * thrown / (1 + thrown)
         velocity = plus(velocity, sideways, across(normals(model, grain), axis))
+    grain.spacing = grain.lead_in / FAMILY
+    put(grain.fluctuation, normals(model, grain))
     put(grain.velocity, velocity)
     put(grain.slip, minus(velocity, fluid))

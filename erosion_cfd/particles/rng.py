@@ -6,7 +6,7 @@ from erosion_cfd.jit import inline
 from erosion_cfd.particles.structs import NORMAL_POINTS, Struct
 from erosion_cfd.vectors import Vector
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _INDEX = np.uint64(NORMAL_POINTS - 1)
 
 
@@ -19,7 +19,7 @@ def mix64(state: np.uint64) -> np.uint64:
 
 @inline
 def _bits(grain: Struct) -> np.uint64:
-    grain.random += _GOLDEN
+    grain.random += GOLDEN
     return mix64(grain.random)
 
 

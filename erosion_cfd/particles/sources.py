@@ -9,7 +9,7 @@ from erosion_cfd.flow.field import FlowField
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.mesh.ports import Shares, divided, inlets_of, outlets_of
 from erosion_cfd.particles.domain import Domain, inlet_triangles
-from erosion_cfd.particles.structs import ESCAPED, MODEL, Struct
+from erosion_cfd.particles.structs import ESCAPED, FAMILY, MODEL, Struct
 
 _GOLDEN = 0.6180339887498949
 
@@ -38,9 +38,10 @@ def sand_sources(grid: Grid, flow: FlowField, model: Struct, domain: Domain, sha
 
 
 def portions(sources: list[SandSource], first: int, count: int) -> list[tuple[SandSource, int, int]]:
-    """Deal the grains from `first` on to the inlets. The rounding differs from block to block, and so evens out."""
-    shares = np.cumsum([0.0] + [source.share for source in sources])
-    bounds = np.floor(count * shares / shares[-1] + (0.5 + first // max(count, 1) * _GOLDEN) % 1).astype(int).tolist()
+    """Deal the families from grain `first` on to the inlets. The rounding differs by block, and so evens out."""
+    shares, dither = np.cumsum([0.0] + [source.share for source in sources]), first // max(count, 1) * _GOLDEN
+    families = np.floor(-(-count // FAMILY) * shares / shares[-1] + (0.5 + dither) % 1).astype(int)
+    bounds = np.minimum(FAMILY * families, count).tolist()
     return [(source, first + a, b - a) for source, a, b in zip(sources, bounds, bounds[1:], strict=False) if b > a]
 
 
@@ -49,7 +50,9 @@ def mingled(first: int, found: list[tuple[Array, Array]]) -> tuple[Array, Array]
     if len(found) == 1:
         return found[0]
     grains, hits = (np.concatenate(parts) for parts in zip(*found, strict=True))
-    hits["particle"] = first + np.random.default_rng(first).permutation(len(grains))[hits["particle"] - first]
+    family, member = np.divmod(hits["particle"] - first, FAMILY)
+    order = np.append(np.random.default_rng(first).permutation(whole := len(grains) // FAMILY), whole)
+    hits["particle"] = first + FAMILY * order[family] + member
     return grains, hits[np.argsort(hits["particle"], kind="stable")]
 
 

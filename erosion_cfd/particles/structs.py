@@ -15,21 +15,24 @@ def _struct(fields: list[Any]) -> np.dtype[Any]:
 TO_INLET, TO_OUTLET, TO_WALL = -1, -2, -3
 """In `CELL.beyond`. Wall face i is TO_WALL - i."""
 
+FACES = 8
+"""A cell's six faces, and two blanks that fill a register."""
+
 CELL = _struct(
     [
         ("centre", "f8", 3),
-        # Six linear functions of the offset from the centre: zero on a face, about one at the corners opposite.
-        ("slope", "f4", (6, 3)),
-        ("margin", "f4", 6),  # their values at the centre, raised where a grain may pass the face
-        ("beyond", "i4", 6),  # the cell behind each face, or the boundary
         ("clearance", "f4"),  # no part of the cell is nearer to the wall than this
         ("face", "i4"),  # the nearest wall face
+        # Six linear functions of the offset from the centre: zero on a face, about one at the corners opposite.
+        ("slope", "f4", (3, FACES)),
+        ("margin", "f4", FACES),  # their values at the centre, raised where a grain may pass the face
+        ("beyond", "i4", FACES),  # the cell behind each face, or the boundary
+        ("level", "f4", FACES),  # the six functions at the centre
+        ("corner", "u4", 8),  # as of a hexahedron, with repeats for the other types
         # Height above the smooth wall at offset r: height + normal . r - r . curvature r / 2.
         ("height", "f4"),
         ("normal", "f4", 3),
         ("curvature", "f4", 6),  # xx, yy, zz, xy, xz, yz
-        ("level", "f4", 6),  # the six functions at the centre
-        ("corner", "u4", 8),  # as of a hexahedron, with repeats for the other types
         ("layer", "f4"),  # within this height the flow is turned to follow the wall
         ("stride", "f4"),  # the cell's length along the flow
         ("reach", "f4"),  # from the centre to the farthest corner
@@ -38,19 +41,45 @@ CELL = _struct(
         ("lagrangian_time_slope", "f4", 3),
         ("density", "f4"),  # this and the next are over the inlet's
         ("viscosity", "f4"),
-        ("slowness", "f4"),  # one over the speed of sound; 0 in an incompressible flow
     ],
 )
 
-NODE = _struct(
+NODE_COLUMNS = 8
+"""The flow at a node is a row of the first numbers of SPOT."""
+
+SPOT = _struct(
     [
         ("friction", "f4", 3),  # the velocity over the wall law's u+, which varies slowly through the wall layers
         ("u_rms", "f4"),  # root mean square of one component of the turbulent velocity
         ("lagrangian_time", "f4"),  # the time scale of that velocity, along a path of the fluid
         ("wall_units", "f4"),  # y+ per metre
         ("rising", "f4"),  # the part of `friction` that leaves the nearest wall
+        ("slowness", "f4"),  # one over the speed of sound; 0 in an incompressible flow
+        ("offset", "f4", 3),  # from the cell's centre
+        ("noise", "f4", 3),  # standard normal
+        ("lead_in", "f4"),  # this and the next are the grain's
+        ("sliding", "f4"),
     ],
 )
+"""Where a grain is about to take a step."""
+
+PLAN = _struct(
+    [
+        ("step", "f4"),
+        ("path", "f4", 3),
+        ("velocity", "f4", 3),  # at the end
+        ("steady", "f4", 3),  # this and the next are those of its Flight
+        ("acceleration", "f4", 3),
+        ("mean_flow", "f4", 3),
+        ("fluid", "f4", 3),  # the velocity that the grain feels, with the turbulence
+        ("force", "f4", 3),  # its acceleration by all but drag
+        ("fluctuation", "f4", 3),  # the last three are the grain's, after the step
+        ("slip_variance", "f4"),
+        ("relaxation", "f4"),
+        ("padding", "f4", 5),
+    ],
+)
+"""A grain's next step, if it meets no wall."""
 
 INLET_TRIANGLE = _struct([("corners", "f8", (3, 3)), ("share", "f8"), ("cell", "i8")])
 """A triangle of the inlet, with the share of the flow that enters through it and all before it."""
@@ -61,16 +90,18 @@ FLYING, ESCAPED, RETURNED, DEPOSITED, UNFINISHED, LOST = range(6)
 GRAIN = _struct(
     [
         ("position", "f8", 3),
-        ("velocity", "f8", 3),
+        ("velocity", "f4", 3),
+        ("slip", "f4", 3),  # its velocity less that of the fluid around it
+        ("fluctuation", "f4", 3),  # the turbulent velocity around it, over u_rms
+        ("slip_variance", "f4"),  # the mean square of the slip that is too quick for the step
+        ("diameter", "f4"),
+        ("relaxation", "f4"),  # the time in which drag removes slip
         ("whirl", "f8", 3),  # its spin times its radius, when it last left the wall
         ("coasted", "f8"),  # the time since
-        ("slip", "f8", 3),  # its velocity less that of the fluid around it
-        ("fluctuation", "f8", 3),  # the turbulent velocity around it, over u_rms
-        ("slip_variance", "f8"),  # the mean square of the slip that is too quick for the step
-        ("diameter", "f8"),
-        ("relaxation", "f8"),  # the time in which drag removes slip
         ("age", "f8"),
         ("lead_in", "f8"),  # the length of imagined straight pipe that it has yet to pass before it enters
+        ("spacing", "f8"),  # the further lead-in of the next of its family
+        ("heirs", "i8"),  # how many of its family are still to start
         ("random", "u8"),
         ("cell", "u8"),
         ("fate", "i8"),
@@ -90,6 +121,9 @@ GRAIN = _struct(
         ("cutoff", "f8"),  # the highest priority among the impacts that it had to drop
     ],
 )
+
+FAMILY = 10
+"""So many grains with successive numbers share one lead-in and one size. Families are independent."""
 
 HIT = _struct([("face", "i4"), ("speed", "f4"), ("angle", "f4"), ("importance", "f4"), ("priority", "f4")])
 HITS_PER_GRAIN = 64
@@ -118,6 +152,7 @@ MODEL = _struct(
         ("patience", "i8"),  # steps between checks of a grain's headway
         ("longest_time", "f8"),
         ("track_spacing", "f8"),
+        ("expands", "?"),  # the fluid is a gas whose density varies
         ("rebound", "i8"),
         ("restitution", "f8"),
         ("roughness", "f8"),
@@ -125,6 +160,7 @@ MODEL = _struct(
         ("offset", "f8"),  # standard deviation of a contact's place along the wall, in radii
         ("skew", "f8"),  # standard deviation of each component of the friction coefficient
         ("drag", "f4", DRAG_POINTS),  # over Stokes drag
+        ("drag_rise", "f4", DRAG_POINTS),  # to the next entry
         ("normal", "f4", NORMAL_POINTS),  # equally likely values of a standard normal variable
         ("sizes", "f8", SIZE_POINTS),  # equally likely diameters, by mass
     ],

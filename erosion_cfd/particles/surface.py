@@ -129,7 +129,9 @@ def nearest_wall(grid: Grid, patches: Patches, neighbours: Array) -> Nearest:
     """`neighbours` is (cells, 6), negative at the boundary."""
     owners = grid.owner[grid.wall].astype(np.int64)
     face, foot = np.full(grid.cells, -1), np.zeros((grid.cells, 3))
-    _spread(grid.points[four_corners(grid.face_nodes[grid.wall])], owners, grid.cell_centre, neighbours, face, foot)
+    corners = grid.points[four_corners(grid.face_nodes[grid.wall])]
+    work = np.full(grid.cells, np.inf), np.empty(grid.cells, np.int64), *np.zeros((2, grid.cells), bool)
+    _spread(corners, owners, grid.cell_centre, neighbours, face, foot, *work)
     away = grid.cell_centre - foot
     distance = np.linalg.norm(away, axis=1)
 
@@ -164,11 +166,12 @@ def _foot(corners: Array, face: int, point: Vector) -> Vector:
 
 
 @serial
-def _spread(corners: Array, owners: Array, centres: Array, neighbours: Array, face: Array, foot: Array) -> None:
+def _spread(
+    corners: Array, owners: Array, centres: Array, neighbours: Array, face: Array, foot: Array,
+    least: Array, queue: Array, waiting: Array, fixed: Array,
+) -> None:  # fmt: skip
     """Offer each cell's nearest face to its neighbours until none finds a nearer one. Wall cells keep their own."""
     count = len(centres)
-    least, queue = np.full(count, np.inf), np.empty(count, np.int64)
-    waiting, fixed = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
     seed = head = tail = 0
     while seed < len(owners) or head < tail:
         seeding = seed < len(owners)

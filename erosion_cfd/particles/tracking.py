@@ -21,7 +21,7 @@ from erosion_cfd.particles.sample import Sample, label
 from erosion_cfd.particles.shape import contact_of
 from erosion_cfd.particles.sources import Exits, SandSource, mingled, portions, sand_sources
 from erosion_cfd.particles.structs import GRAIN, HIT, HITS_PER_GRAIN, MODEL, Struct
-from erosion_cfd.particles.trajectory import follow
+from erosion_cfd.particles.swarm import follow
 from erosion_cfd.particles.walk import measure_passages
 from erosion_cfd.problems import Notice
 
@@ -108,7 +108,7 @@ def follow_grains(
     """The final state of these grains, and their impacts. Their sliding is added to `rubbing`."""
     rubbing = _unrubbed(domain) if rubbing is None else rubbing
     grains, hits = np.zeros(count, GRAIN), np.empty(count * HITS_PER_GRAIN, HIT)
-    follow(model, *domain, first, grains, hits, rubbing, np.empty((count, 0, 4)))
+    follow(model, domain, first, grains, hits, rubbing, np.empty((count, 0, 4)))
     return grains, label(first, grains, hits)
 
 
@@ -127,7 +127,8 @@ def make_model(grid: Grid, flow: FlowField, settings: TrackingSettings) -> Struc
     model.weight = (settings.density - density) / with_added_mass * np.array(settings.gravity)
     model.carried = 1.5 * density / with_added_mass
     model.drag = drag_factor((structs.DRAG_STEP * np.arange(structs.DRAG_POINTS)) ** 4, settings.sphericity)
-    model.sizes = settings.sizes
+    model.drag_rise = np.diff(model.drag, append=model.drag[-1])
+    model.sizes, model.expands = settings.sizes, bool(len(flow.rho))
 
     inlet = grid.face_area[grid.inlet]
     length = grid.volume.sum() / np.linalg.norm(inlet, axis=1).sum()
@@ -153,7 +154,7 @@ def _draw_tracks(sources: list[SandSource], count: int) -> dict[str, Any]:
     grains, tracks = np.zeros(count, GRAIN), np.full((count, _TRACK_POINTS, 4), np.nan)
     for (model, domain, _), first, size in portions(sources, 0, count):
         own, hits = slice(first, first + size), np.empty(size * HITS_PER_GRAIN, HIT)
-        follow(model, *domain, first, grains[own], hits, _unrubbed(domain), tracks[own])
+        follow(model, domain, first, grains[own], hits, _unrubbed(domain), tracks[own])
     drawn = np.isfinite(tracks).all(axis=2)
     lines = drawn.sum(axis=1) > 1
     points = tracks[drawn & lines[:, None]]

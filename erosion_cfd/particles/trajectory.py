@@ -1,4 +1,4 @@
-"""The life of each grain, from the inlet to its fate."""
+"""One grain carries out its planned step as far as the walls let it, until it meets its fate."""
 
 import numpy as np
 
@@ -6,11 +6,8 @@ from erosion_cfd.arrays import Array
 from erosion_cfd.jit import inline, serial
 from erosion_cfd.particles import structs
 from erosion_cfd.particles.contact import rubbed, strike
-from erosion_cfd.particles.fluid import Surroundings, mean_velocity, surroundings, turbulent_velocity
-from erosion_cfd.particles.motion import body_force, cushioned, flown, plan_flight, time_step
-from erosion_cfd.particles.release import launch, release
-from erosion_cfd.particles.rng import mix64
-from erosion_cfd.particles.structs import FLYING, HITS_PER_GRAIN, TO_INLET, TO_OUTLET, TO_WALL, Struct
+from erosion_cfd.particles.motion import Flight, flown
+from erosion_cfd.particles.structs import FLYING, TO_INLET, TO_OUTLET, TO_WALL, Struct
 from erosion_cfd.particles.walk import above_wall, bent, is_aloft, walk
 from erosion_cfd.vectors import Vector, dot, get, minus, plus, put, size, times, unit
 
@@ -18,67 +15,16 @@ _AT_REST = 0.002
 """A grain on the wall that makes less headway than this share of the bulk velocity is deposited."""
 _LEAD_IN_STEPS = 3000
 _WALLS_PER_STEP = 3
-_STRETCH = 1000
-"""Cells that fit a core's own cache."""
-
-
-@serial
-def follow(
-    model: Struct,
-    cells: Array,
-    nodes: Array,
-    inlet: Array,
-    first: int,
-    grains: Array,
-    hits: Array,
-    rubbing: Array,
-    tracks: Array,
-) -> None:
-    """Follow the grains numbered from `first`. `grains` starts as zeros, and `hits` has HITS_PER_GRAIN slots for each.
-
-    `rubbing` gains, per wall face, the pressing acceleration times the distance of the grains that slide there.
-    `tracks` is (grains, points, 4), for position and speed; with no points nothing is drawn.
-
-    Cells are numbered from the inlet. All grains cross one stretch of them before any goes on to the next, so that
-    each cell is fetched from memory once and not once per grain.
-    """
-    for i in range(len(grains)):
-        grains[i].random = mix64(mix64(model.seed) + np.uint64(first + i))
-        grains[i].first_hit, grains[i].waiting = i * HITS_PER_GRAIN, True
-    for end in range(_STRETCH, len(cells) + _STRETCH, _STRETCH):
-        for i in range(len(grains)):
-            grain = grains[i]
-            while grain.fate == FLYING and grain.cell < end:
-                if grain.waiting:
-                    release(model, cells, inlet, grain)
-                around = surroundings(model, cells[grain.cell], nodes, grain)
-                if grain.waiting:
-                    launch(model, grain, around.velocity, grain.steps == 0)
-                if tracks.shape[1]:
-                    _draw(model, grain, tracks[i])
-                _step(model, cells, grain, hits, rubbing, around)
-                _judge(model, cells[grain.cell], grain)
-                if tracks.shape[1] and grain.fate != FLYING:
-                    _draw(model, grain, tracks[i])
 
 
 @inline
-def _step(model: Struct, cells: Array, grain: Struct, hits: Array, rubbing: Array, around: Surroundings) -> None:
-    """Fly for one time step, or until an impact."""
+def take_step(model: Struct, cells: Array, grain: Struct, plan: Struct, hits: Array, rubbing: Array) -> None:
+    """Fly as planned, or until an impact."""
     grain.steps += 1
-    impacts = grain.impacts
+    impacts, step, path, velocity = grain.impacts, np.float64(plan.step), get(plan.path), get(plan.velocity)
+    put(grain.fluctuation, get(plan.fluctuation))
+    grain.slip_variance, grain.relaxation = plan.slip_variance, plan.relaxation
     grain.aloft = grain.aloft or is_aloft(cells[grain.cell], get(grain.position), grain.diameter)
-    step = time_step(model, cells[grain.cell], grain, around)
-    if grain.lead_in > 0:
-        forward = abs(dot(get(grain.velocity), get(model.axis))) + 1e-300
-        step = min(step, (grain.lead_in + 1e-3 * model.bore) / forward)
-    fluid = plus(mean_velocity(model, grain, around, step), 1.0, turbulent_velocity(model, grain, around, step))
-    flight = plan_flight(model, grain, around, fluid, step)
-    path, velocity = flown(flight, step)
-    shorter = cushioned(grain, around, path, step)
-    if shorter < step:
-        step = shorter
-        path, velocity = flown(flight, step)
     start, radius, grain.sliding = get(grain.position), 0.5 * grain.diameter, False
     coasting = step
 
@@ -89,13 +35,11 @@ def _step(model: Struct, cells: Array, grain: Struct, hits: Array, rubbing: Arra
                 grain.fate = structs.ESCAPED if met == TO_OUTLET else structs.RETURNED
             break
         cell, position = cells[grain.cell], get(grain.position)
-        arriving = velocity if grain.sliding else flown(flight, done * step)[1]
+        arriving = velocity if grain.sliding else _velocity_after(grain, plan, done * step)
         if not (grain.aloft or grain.sliding):
             grain.aloft = is_aloft(cell, times(0.5, plus(start, 1.0, position)), grain.diameter)
         grain.coasted, coasting = grain.coasted + done * coasting, (1 - done) * coasting
-        if strike(
-            model, grain, hits, TO_WALL - met, arriving, normal, _pressing(model, cell, around, arriving, normal)
-        ):
+        if strike(model, grain, hits, TO_WALL - met, arriving, normal, _pressing(cell, plan, arriving, normal)):
             step, velocity = step if grain.sliding else done * step, get(grain.velocity)
             coasting = 0.0
             break
@@ -103,29 +47,35 @@ def _step(model: Struct, cells: Array, grain: Struct, hits: Array, rubbing: Arra
         radius, grain.sliding = -np.inf, True
 
     put(grain.velocity, velocity)
-    put(grain.slip, minus(velocity, plus(fluid, step, around.acceleration)))
+    put(grain.slip, minus(velocity, plus(get(plan.fluid), step, get(plan.acceleration))))
     grain.unseen += step
     grain.coasted += coasting
     grain.age += step if grain.lead_in <= 0 else 0.0
     if not grain.aloft and grain.impacts == impacts and grain.lead_in <= 0:
-        _creep(model, cells[grain.cell], grain, around, start, rubbing)
+        _creep(cells[grain.cell], grain, plan, start, rubbing)
 
 
 @inline
-def _pressing(model: Struct, cell: Struct, around: Surroundings, velocity: Vector, normal: Vector) -> float:
+def _velocity_after(grain: Struct, plan: Struct, time: float) -> Vector:
+    steady = get(plan.steady)
+    return flown(Flight(steady, get(plan.acceleration), minus(get(grain.velocity), steady), plan.relaxation), time)[1]
+
+
+@inline
+def _pressing(cell: Struct, plan: Struct, velocity: Vector, normal: Vector) -> float:
     """The acceleration with which a grain that follows the wall presses on it."""
-    return dot(velocity, bent(cell, velocity)) - dot(body_force(model, around), normal)
+    return dot(velocity, bent(cell, velocity)) - dot(get(plan.force), normal)
 
 
 @inline
-def _creep(model: Struct, cell: Struct, grain: Struct, around: Surroundings, start: Vector, rubbing: Array) -> None:
+def _creep(cell: Struct, grain: Struct, plan: Struct, start: Vector, rubbing: Array) -> None:
     """Count a step that began and ended on the wall. Its load times its length is what abrades."""
     position = get(grain.position)
     if is_aloft(cell, position, grain.diameter):
         return
     length, normal = size(minus(position, start)), unit(above_wall(cell, position)[1])
     grain.crept += length
-    rubbing[cell.face] += length * max(_pressing(model, cell, around, get(grain.velocity), normal), 0.0)
+    rubbing[cell.face] += length * max(_pressing(cell, plan, get(grain.velocity), normal), 0.0)
 
 
 @inline
@@ -149,7 +99,7 @@ def _slide(cell: Struct, grain: Struct, path: Vector, velocity: Vector, normal: 
 
 
 @inline
-def _judge(model: Struct, cell: Struct, grain: Struct) -> None:
+def judge(model: Struct, cell: Struct, grain: Struct) -> None:
     """End a trajectory that has come to rest, has gone on too long or has gone wrong."""
     stopped = grain.steps >= grain.next_check and _has_stopped(model, grain)
     if stopped and grain.lead_in > 0:  # it would build a bed in the imagined pipe until sand moved on, so start afresh
@@ -182,7 +132,7 @@ def _has_stopped(model: Struct, grain: Struct) -> bool:
 
 
 @serial
-def _draw(model: Struct, grain: Struct, track: Array) -> None:
+def draw(model: Struct, grain: Struct, track: Array) -> None:
     if grain.lead_in > 0 or grain.drawn == len(track):
         return
     position = get(grain.position)

@@ -10,7 +10,8 @@ import numpy as np
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.jit import inline, serial
-from erosion_cfd.particles.structs import TO_WALL, Struct
+from erosion_cfd.lanes import Lanes, least, load
+from erosion_cfd.particles.structs import FACES, TO_WALL, Struct
 from erosion_cfd.vectors import Vector, dot, get, minus, plus, put, row, size, unit
 
 CLEAR = 0
@@ -19,7 +20,6 @@ CLEAR = 0
 _STALLED = 12
 """So many crossings without headway mean that the line runs along an edge, and is being handed round it."""
 _MOST_CROSSINGS = 100_000
-_WHOLE_PATH = np.float32(1).view(np.int32)
 
 
 @inline
@@ -34,16 +34,26 @@ def bent(cell: Struct, r: Vector) -> Vector:
 
 
 @inline
-def above_wall(cell: Struct, position: Vector) -> tuple[float, Vector]:
-    """The height above the smooth wall, and its gradient, which is close to a unit vector."""
-    r, normal = minus(position, get(cell.centre)), get(cell.normal)
-    turn = bent(cell, r)
+def above_wall_at(cell: Struct, r: Vector) -> tuple[float, Vector]:
+    """The height above the smooth wall at this offset from the centre, and its gradient, a near unit vector."""
+    normal, turn = (cell.normal[0], cell.normal[1], cell.normal[2]), bent(cell, r)
     return cell.height + dot(plus(normal, -0.5, turn), r), minus(normal, turn)
 
 
 @inline
+def above_wall(cell: Struct, position: Vector) -> tuple[float, Vector]:
+    return above_wall_at(cell, minus(position, get(cell.centre)))
+
+
+@inline
 def face_slope(cell: Struct, j: int) -> Vector:
-    return row(cell.slope, j, 0)
+    return np.float64(cell.slope[0, j]), np.float64(cell.slope[1, j]), np.float64(cell.slope[2, j])
+
+
+@inline
+def rise(cell: Struct, r: Vector) -> Lanes:
+    """The change of each face's function over a displacement."""
+    return r[0] * load(cell.slope, 0, FACES) + r[1] * load(cell.slope, 1, FACES) + r[2] * load(cell.slope, 2, FACES)
 
 
 @inline
@@ -62,37 +72,29 @@ def is_aloft(cell: Struct, position: Vector, diameter: float) -> bool:
 def _contact(cell: Struct, position: Vector, path: Vector, radius: float) -> float:
     """The share of the path after which a grain first presses on the smooth wall, or infinity."""
     height, normal = above_wall(cell, position)
-    gap, rise, droop = max(height - radius, 0.0), dot(normal, path), dot(path, bent(cell, path))
-    square = rise * rise + 2 * droop * gap
+    gap, climb, droop = max(height - radius, 0.0), dot(normal, path), dot(path, bent(cell, path))
+    square = climb * climb + 2 * droop * gap
     if square < 0:
         return np.inf
-    if rise < 0:
-        return 2 * gap / (math.sqrt(square) - rise)
-    return (math.sqrt(square) + rise) / droop if droop > 0 else np.inf
+    if climb < 0:
+        return 2 * gap / (math.sqrt(square) - climb)
+    return (math.sqrt(square) + climb) / droop if droop > 0 else np.inf
 
 
 @inline
 def _exit(cell: Struct, r: Vector, path: Vector, behind: float) -> tuple[float, int]:
     """The share of the path, at most 1, after which it leaves the cell, and through which face.
 
-    Inner faces that it has passed by the share `behind` are ignored. This is the tracker's innermost loop, and which
-    face comes first cannot be predicted, so it has no branch: positive floats sort as their bits do, and the face's
-    number rides in the lowest three.
+    Inner faces that it has passed by the share `behind` are ignored.
     """
-    x, y, z = np.float32(r[0]), np.float32(r[1]), np.float32(r[2])
-    dx, dy, dz = np.float32(-path[0]), np.float32(-path[1]), np.float32(-path[2])
-    first = _WHOLE_PATH
-    for j in range(6):
-        sx, sy, sz = cell.slope[j, 0], cell.slope[j, 1], cell.slope[j, 2]
-        inside, nearing = cell.margin[j] + sx * x + sy * y + sz * z, sx * dx + sy * dy + sz * dz
-        share = max(inside, np.float32(1e-20)) / max(nearing, np.float32(1e-30))
-        if behind >= 0 and share <= behind + 1e-6 and cell.beyond[j] >= 0:
-            continue
-        first = min(first, np.int32((np.float32(share).view(np.int32) & -8) | j))
-    return np.float64(np.int32(first & -8).view(np.float32)), int(first & 7)
+    inside = np.maximum(load(cell.margin, 0, FACES) + rise(cell, r), 1e-20)
+    share = np.minimum(inside / np.maximum(-rise(cell, path), 1e-30), 1)
+    if behind >= 0:
+        share = np.where((share <= behind + 1e-6) & (load(cell.beyond, 0, FACES) >= 0), 1, share)
+    return least(share)
 
 
-@serial
+@inline
 def walk(cells: Array, grain: Struct, path: Vector, radius: float) -> tuple[float, int, Vector]:
     """Move the grain, and return the share of the path done, what it met, and the wall's normal there.
 
