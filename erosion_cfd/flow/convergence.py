@@ -37,11 +37,11 @@ def _distance(a: Array, b: Array, spared: float) -> float:
 class Monitor:
     """Estimates the error left in the velocity from how fast its changes shrink."""
 
-    def __init__(self, velocity: Array, tolerance: float, spared: float = 0.0) -> None:
+    def __init__(self, velocity: Array, tolerance: float, spared: float = 0.0, cells: int = 0) -> None:
         self._velocity, self._spared = velocity, spared
         self._judged = self._opened = velocity.copy()
         self._tolerance = max(tolerance, _FINEST)
-        self._patience = round(_PATIENCE * max(len(velocity) / 1e5, 1) ** (1 / 3))
+        self._patience = round(_PATIENCE * max(cells / 1e5, 1) ** (1 / 3))
         self._changes: list[float] = []
 
     def note_jump(self) -> None:

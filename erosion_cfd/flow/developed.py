@@ -28,6 +28,9 @@ class InletProfile(NamedTuple):
     pressure_slope: float
     """Half of Darcy's friction factor."""
 
+    def on(self, faces: Array) -> "InletProfile":
+        return InletProfile(self.speed[faces], self.turbulence[faces], self.wall_distance[faces], self.pressure_slope)
+
 
 def _slice_of(grid: Grid, faces: Array, thickness: float) -> tuple[Grid, Array]:
     """One layer of cells on an inlet's faces, with both ends open; and the direction into the mesh."""

@@ -8,10 +8,10 @@ from erosion_cfd.arrays import Array
 from erosion_cfd.flow.controls import Controls
 from erosion_cfd.flow.gas import MACH
 from erosion_cfd.flow.state import PRESSURE, FlowState
-from erosion_cfd.flow.stencil import AREA, CHUNKS, REACH, SLOTS, SPAN, WEIGHT, Stencil, chunk
+from erosion_cfd.flow.stencil import AREA, CHUNKS, REACH, SLOTS, SPAN, WEIGHT, Stencil, chunk, mirrored_axis
 from erosion_cfd.flow.transport import Transport
 from erosion_cfd.flow.wall import DRAG, WallFunctions
-from erosion_cfd.jit import inline, kernel, prange
+from erosion_cfd.jit import inline, kernel, prange, serial
 from erosion_cfd.vectors import Vector, between, dot, minus, plus, row, times
 
 SIMPLEC, RHIE_CHOW = 0, 1
@@ -95,6 +95,30 @@ def _face_terms(
         terms[f, _EXCHANGE] = nu * conductance[f] + 0.25 * heavy * (abs(dot(here, area)) + abs(dot(there, area)))
 
 
+@serial
+def _mirror_terms(
+    owner: Array, first_mirror: int, geometry: Array, conductance: Array, velocity: Array, gradient: Array,
+    eddy_viscosity: Array, viscosity: float, density: Array, terms: Array,
+) -> None:  # fmt: skip
+    """What `_face_terms` would find between a cell and its image: only the normal stress is left."""
+    for f in range(first_mirror, len(owner)):
+        c, axis = owner[f], mirrored_axis(geometry, f)
+        area, speed, stretch = geometry[f, AREA + axis], velocity[c, axis], gradient[c, 4 * axis]
+        diffusion, heavy = (viscosity + eddy_viscosity[c]) * conductance[f], 1.0
+        if len(density):
+            heavy, stretch = density[c], stretch - 2 / 3 * (gradient[c, 0] + gradient[c, 4] + gradient[c, 8])
+        terms[f, axis] = 2 * diffusion * speed - eddy_viscosity[c] * area * stretch
+        terms[f, _EXCHANGE] = diffusion + 0.5 * heavy * abs(speed * area)
+
+
+@serial
+def _hold_at_mirrors(owner: Array, first_mirror: int, geometry: Array, terms: Array, inverse: Array) -> None:
+    """That stress holds back only the component across the plane."""
+    for f in range(first_mirror, len(owner)):
+        c, axis = owner[f], mirrored_axis(geometry, f)
+        inverse[c, axis] /= 1 + 2 * terms[f, _EXCHANGE] * inverse[c, axis]
+
+
 @kernel
 def _assemble(
     cell_face: Array, cell_neighbour: Array, volume: Array, flux: Array, terms: Array,
@@ -159,11 +183,16 @@ class Momentum:
             state.gradient, state.eddy_viscosity, self._wall.viscosity, self._limited, controls.settled,
             controls.kink**-2, controls.credible, state.density, state.limiter, self._terms, self.skew_flux,
         )  # fmt: skip
+        _mirror_terms(
+            s.owner, s.first_mirror, s.geometry, s.conductance, state.velocity, state.gradient, state.eddy_viscosity,
+            self._wall.viscosity, state.density, self._terms,
+        )  # fmt: skip
         _assemble(
             s.cell_face, s.cell_neighbour, s.volume, state.flux, self._terms, state.velocity,
             state.gradient, self._wall.terms, controls.damping, controls.time_step,
             system.coupling, system.inverse, system.residual, self.response, sums,
         )  # fmt: skip
+        _hold_at_mirrors(s.owner, s.first_mirror, s.geometry, self._terms, system.inverse)
         imbalance, scale = sums.sum(axis=0)
         return float(imbalance / scale)
 

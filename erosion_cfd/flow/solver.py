@@ -19,6 +19,7 @@ from erosion_cfd.flow.results import flow_field
 from erosion_cfd.flow.scales import Scales
 from erosion_cfd.flow.start import guess, restart, set_inlet
 from erosion_cfd.flow.stencil import build_stencil
+from erosion_cfd.flow.symmetry import fold
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.mesh.ports import divided, inlets_of, outlets_of
 from erosion_cfd.problems import ComputationError, Notice
@@ -36,17 +37,25 @@ _WARMING = 15
 class _Solve:
     def __init__(self, grid: Grid, settings: FlowSettings, progress: Progress | None, checkpoints: Checkpoints) -> None:
         self.settings, self.progress, self.checkpoints = settings, progress, checkpoints
-        shape = ("points", "cell_nodes", "cell_centre", "cell_faces", "face_nodes", "face_centre", "face_area")
-        self.grid = replace(grid, **dict.fromkeys(shape))  # type: ignore[arg-type]
-        """Without what the stencil replaces, which is a fifth of a large solve's memory."""
         bore = settings.bore
         self.physics = Physics(settings.reynolds, settings.roughness / bore, settings.turbulence)
-        self.stencil = build_stencil(grid, bore)
         self.developed = settings.inlet == "developed"
         inlets, outlets = inlets_of(grid), outlets_of(grid)
         outflow = divided(outlets, settings.outflows) if settings.outflows else None
-        self.ends = Ends(inlets, divided(inlets, settings.inflows), outlets, outflow)
-        self.profiles = developed_profiles(grid, self.ends, bore, self.physics, 1e-6 if self.developed else 1e-3)
+        ends = Ends(inlets, divided(inlets, settings.inflows), outlets, outflow)
+        profiles = developed_profiles(grid, ends, bore, self.physics, 1e-6 if self.developed else 1e-3)
+        self.fineness = fineness_of(grid.cells, max(len(end.faces) for end in inlets))
+        self.whole_cells = grid.cells
+
+        folding = fold(grid, inlets + outlets)
+        self.stencil = build_stencil(folding.sector, bore)
+        shape = ("cell_centre", "cell_faces", "face_centre", "face_area")
+        self.grid = replace(folding.sector, **dict.fromkeys(shape))  # type: ignore[arg-type]
+        """Without what the stencil replaces, which is a fifth of a large solve's memory."""
+        self.folding = folding._replace(sector=self.grid)
+        inlets, kept = zip(*map(folding.narrowed, inlets), strict=True)  # type: ignore[assignment]
+        self.ends = ends._replace(inlets=list(inlets), outlets=[folding.narrowed(end)[0] for end in outlets])
+        self.profiles = [profile.on(own) for profile, own in zip(profiles, kept, strict=True)]
         self.history = np.zeros((settings.max_iterations, len(HISTORY)))
         self.done = self.fallbacks = 0
         self.start()
@@ -77,23 +86,19 @@ class _Solve:
 
     def restart(self, field: FlowField) -> None:
         """Go on from a like flow, with the settings that it needed."""
-        restart(self.equations.state, field)
+        restart(self.equations.state, self.folding.fold(field))
         self.fallbacks, self.started = field.fallbacks, _RESETTLING - _SETTLING
         if len(field.rho):
             self.scales.expand(self.equations, gradually=False)
 
     def iterate(self) -> Verdict:
         """Go on with the present controls until there is a verdict, or no iteration is left."""
-        equations, fineness = (
-            self.equations,
-            fineness_of(self.grid.cells, max(len(end.faces) for end in self.ends.inlets)),
-        )
+        equations, fineness = self.equations, self.fineness
         scales, ladder = self.scales, GAS_LADDER if self.scales.table or self.fast_gas else LADDER
         controls = ladder[self.fallbacks] if self.fallbacks else ladder[0].finer(fineness)
         settled = self.started + _SETTLING * fineness
-        monitor = Monitor(
-            equations.state.velocity[: self.grid.cells], self.settings.tolerance * controls.slack, controls.spared
-        )
+        velocity, tolerance = equations.state.velocity[: self.grid.cells], self.settings.tolerance * controls.slack
+        monitor = Monitor(velocity, tolerance, controls.spared, self.whole_cells)
         # Extrapolation throws a shock from cell to cell, so the first-order settings begin without it.
         anderson, has_shock = None, controls.kink == FIRST_ORDER and equations.is_supersonic
         for count in range(1, len(self.history) - self.done + 1):
@@ -113,7 +118,7 @@ class _Solve:
             if verdict is not Verdict.DIVERGED and is_warm and scales.should_expand(equations):
                 scales.expand(equations, gradually=True)
                 return self.iterate()
-            if verdict is Verdict.CONVERGED and not scales.met(self.settings.tolerance * controls.slack):
+            if verdict is Verdict.CONVERGED and not scales.met(tolerance):
                 verdict = Verdict.GOING
             if verdict is not Verdict.GOING and (verdict is not Verdict.STALLED or self.fallbacks < LAST_FOR_STALLS):
                 return verdict
@@ -180,4 +185,4 @@ def solve_flow(
         solve.history[: solve.done] * solve.units,
         _fallback_notices(solve.fallbacks),
     )
-    return replace(field, fallbacks=solve.fallbacks)
+    return replace(solve.folding.unfold(field), fallbacks=solve.fallbacks)

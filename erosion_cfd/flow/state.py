@@ -3,7 +3,7 @@
 import numpy as np
 
 from erosion_cfd.arrays import Array
-from erosion_cfd.flow.stencil import SLOTS, Stencil
+from erosion_cfd.flow.stencil import SLOTS, Stencil, mirrored_axis
 from erosion_cfd.jit import kernel, prange, serial
 from erosion_cfd.vectors import plus, row
 
@@ -37,6 +37,7 @@ class FlowState:
             s.owner, s.neighbour, s.first_inlet, s.first_outlet, s.first_wall, self.flux,
             self.velocity, self.pressure, self.turbulence,
         )  # fmt: skip
+        _reflect(s.owner, s.neighbour, s.first_mirror, s.geometry, self.velocity)
         _gradients(s.cell_neighbour, s.gradient_weight, self.velocity, self.pressure, self.gradient)
 
 
@@ -55,6 +56,14 @@ def _fill_ghosts(
                 velocity[ghost, i] = velocity[c, i] if flux[f] >= 0 else 0.0
         else:
             pressure[ghost] = pressure[c]
+
+
+@serial
+def _reflect(owner: Array, neighbour: Array, first_mirror: int, geometry: Array, velocity: Array) -> None:
+    for f in range(first_mirror, len(owner)):
+        axis = mirrored_axis(geometry, f)
+        for i in range(3):
+            velocity[neighbour[f], i] = -velocity[owner[f], i] if i == axis else velocity[owner[f], i]
 
 
 @kernel

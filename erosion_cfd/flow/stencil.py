@@ -44,6 +44,8 @@ class Stencil(NamedTuple):
     first_inlet: int
     first_outlet: int
     first_wall: int
+    first_mirror: int
+    """The faces from here on lie in planes of symmetry, which are square to an axis."""
 
     @property
     def cells(self) -> int:
@@ -68,7 +70,11 @@ class Stencil(NamedTuple):
 
     @property
     def wall(self) -> slice:
-        return slice(self.first_wall, self.faces)
+        return slice(self.first_wall, self.first_mirror)
+
+    @property
+    def mirror(self) -> slice:
+        return slice(self.first_mirror, self.faces)
 
     def ghosts(self, faces: slice) -> slice:
         """Where a field holds the values of these boundary faces."""
@@ -80,9 +86,9 @@ class Stencil(NamedTuple):
         return self.geometry[faces, AREA : AREA + 3].astype(float)
 
     def conductance_without(self, *closed: slice | Array) -> Array:
-        """Conductances with nothing diffusing through the given faces."""
+        """Conductances with nothing diffusing through the given faces, nor through a mirror."""
         conductance = self.conductance.copy()
-        for faces in closed:
+        for faces in (*closed, self.mirror):
             conductance[faces] = 0.0
         return conductance
 
@@ -93,10 +99,16 @@ def chunk(index: int, size: int) -> tuple[np.uint32, np.uint32]:
     return np.uint32(index * size // CHUNKS), np.uint32((index + 1) * size // CHUNKS)
 
 
+@inline
+def mirrored_axis(geometry: Array, f: int) -> int:
+    x, y, z = abs(geometry[f, AREA]), abs(geometry[f, AREA + 1]), abs(geometry[f, AREA + 2])
+    return 0 if x > max(y, z) else 1 if y > z else 2
+
+
 @kernel
 def _face_geometry(
     owner: Array, neighbour: Array, centre: Array, face_centre: Array, face_area: Array, first_outlet: int,
-    scale: float, geometry: Array, conductance: Array,
+    first_mirror: int, scale: float, geometry: Array, conductance: Array,
 ) -> None:  # fmt: skip
     for f in prange(len(owner)):
         area, here = row(face_area, f, 0), row(centre, owner[f], 0)
@@ -110,8 +122,8 @@ def _face_geometry(
         else:
             # These ghosts sit at the foot of the normal, where both a fixed value and a zero slope are exact.
             height = max(dot(area, reach), _STEEPEST**2 * np.sqrt(squared * dot(reach, reach)))
-            span = times(height / squared, area)
-            weight = 1.0
+            weight = 1.0 if f < first_mirror else 0.5  # a mirror's ghost is the cell's image
+            span = times(height / (weight * squared), area)
         conductance[f] = scale * squared / max(dot(area, span), _STEEPEST * np.sqrt(squared * dot(span, span)))
         geometry[f, WEIGHT] = weight
         for i in range(3):
@@ -123,6 +135,11 @@ def _face_geometry(
 @inline
 def _gauss_weight(geometry: Array, f: int, mine: bool, volume: float) -> Vector:
     return times((geometry[f, WEIGHT] if mine else geometry[f, WEIGHT] - 1.0) / volume, row(geometry, f, AREA))
+
+
+@inline
+def _reach(geometry: Array, f: int, mine: bool) -> Vector:
+    return plus(row(geometry, f, REACH), 0.0 if mine else -1.0, row(geometry, f, SPAN))
 
 
 @kernel
@@ -161,14 +178,15 @@ def _link_cells(
             gauss = _gauss_weight(geometry, cell_face[c, j], cell_neighbour[c, j] > c, volume[c])
             for i in range(3):
                 weight[c, j, i] = dot(inverse[i], gauss) * volume[c] / determinant
+            reach = _reach(geometry, cell_face[c, j], cell_neighbour[c, j] > c)
+            if cell_face[c, j] < len(owner):
+                longest, shortest = max(longest, dot(reach, reach)), min(shortest, dot(reach, reach))
+        for j in range(SLOTS if longest > _THIN**2 * shortest else 0):
+            gauss = _gauss_weight(geometry, cell_face[c, j], cell_neighbour[c, j] > c, volume[c])
             correction = minus((weight[c, j, 0], weight[c, j, 1], weight[c, j, 2]), gauss)
             for k in range(SLOTS):
-                f = cell_face[c, k]
-                reach = plus(row(geometry, f, REACH), 0.0 if cell_neighbour[c, k] > c else -1.0, row(geometry, f, SPAN))
-                most = max(most, abs(dot(correction, reach)))
-                if f < len(owner):
-                    longest, shortest = max(longest, dot(reach, reach)), min(shortest, dot(reach, reach))
-        if most > _HARMLESS and longest > _THIN**2 * shortest:
+                most = max(most, abs(dot(correction, _reach(geometry, cell_face[c, k], cell_neighbour[c, k] > c))))
+        if most > _HARMLESS:
             for j in range(SLOTS):
                 gauss = _gauss_weight(geometry, cell_face[c, j], cell_neighbour[c, j] > c, volume[c])
                 for i in range(3):
@@ -182,10 +200,10 @@ def build_stencil(grid: Grid, bore: float) -> Stencil:
     neighbour = np.concatenate([grid.neighbour, cells + np.arange(faces - grid.inlet.start)]).astype(np.uint32)
     geometry, conductance = np.zeros((faces + 1, WEIGHT + 1), np.float32), np.zeros(faces + 1, np.float32)
     vectors = (np.ascontiguousarray(v, float) for v in (grid.cell_centre, grid.face_centre, grid.face_area))
-    _face_geometry(owner, neighbour, *vectors, grid.outlet.start, 1 / bore, geometry, conductance)
+    _face_geometry(owner, neighbour, *vectors, grid.outlet.start, grid.wall.stop, 1 / bore, geometry, conductance)
     volume = grid.volume / bore**3
     slots = np.empty((cells, SLOTS), np.uint32), np.empty((cells, SLOTS), np.uint32)
     weight = np.empty((cells, SLOTS, 3), np.float32)
     _link_cells(np.ascontiguousarray(grid.cell_faces, np.int32), owner, neighbour, geometry, volume, *slots, weight)
-    patches = grid.inlet.start, grid.outlet.start, grid.wall.start
+    patches = grid.inlet.start, grid.outlet.start, grid.wall.start, grid.wall.stop
     return Stencil(owner, neighbour, geometry, conductance, volume, *slots, weight, *patches)
