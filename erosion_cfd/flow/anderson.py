@@ -11,17 +11,21 @@ _DEPTH = 6  # earlier iterates
 
 
 @kernel
-def _measure(velocity: Array, before: Array, slot: int, count: int, changes: Array, sums: Array) -> None:
+def _measure(flow: Array, before: Array, slot: int, count: int, changes: Array, sums: Array) -> None:
     """Record the velocity's change, and its products with the earlier ones."""
+    cells = len(before)
     for part in prange(CHUNKS):
-        first, last = chunk(part, len(velocity))
-        for i in range(first, last):
-            changes[slot, i] = velocity[i] - before[i]
+        first, last = chunk(part, cells)
+        for c in range(first, last):
+            for i in range(3):
+                changes[slot, c, i] = flow[c, i] - before[c, i]
         for other in range(count):
-            total = 0.0
-            for i in range(first, last):
-                total += changes[slot, i] * changes[other, i]
-            sums[part, other] = total
+            x = y = z = 0.0
+            for c in range(first, last):
+                x += changes[slot, c, 0] * changes[other, c, 0]
+                y += changes[slot, c, 1] * changes[other, c, 1]
+                z += changes[slot, c, 2] * changes[other, c, 2]
+            sums[part, other] = x + y + z
 
 
 @kernel
@@ -40,9 +44,9 @@ class Anderson:
 
     def __init__(self, state: FlowState) -> None:
         self._state, self._calls = state, 0
-        self._velocity = state.velocity[: state.stencil.cells].ravel()
+        self._velocity = state.velocity[: state.stencil.cells]
         self._before = self._velocity.copy()
-        self._changes = np.zeros((_DEPTH + 1, len(self._velocity)), np.float32)
+        self._changes = np.zeros((_DEPTH + 1, *self._velocity.shape), np.float32)
         self._products = np.zeros((_DEPTH + 1, _DEPTH + 1))
         self._last_output = state.unknowns.copy()
         self._steps = np.zeros((_DEPTH, len(state.unknowns)), np.float32)
@@ -50,7 +54,7 @@ class Anderson:
     def mix(self) -> None:
         call, ring = self._calls, _DEPTH + 1
         count, sums = min(call + 1, ring), np.empty((CHUNKS, ring))
-        _measure(self._velocity, self._before, call % ring, count, self._changes, sums)
+        _measure(self._state.flow, self._before, call % ring, count, self._changes, sums)
         self._products[call % ring, :count] = self._products[:count, call % ring] = sums[:, :count].sum(axis=0)
         recent = np.arange(call + 1 - count, call + 1)
         products = self._products[np.ix_(recent % ring, recent % ring)]

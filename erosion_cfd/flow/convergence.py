@@ -50,22 +50,23 @@ class Monitor:
 
     def judge(self, history: Array) -> Verdict:
         """Call every WINDOW iterations, with the dimensionless history so far."""
-        change = _distance(self._velocity, self._judged, self._spared)
+        now = self._velocity.copy()
+        change = _distance(now, self._judged, self._spared)
         if self._opened is not self._judged:
-            change = max(change, _distance(self._velocity, self._opened, self._spared))
-        self._judged = self._opened = self._velocity.copy()
+            change = max(change, _distance(now, self._opened, self._spared))
+        self._judged = self._opened = now
         if not (change < _WILD and np.isfinite(history[-1]).all()):
             return Verdict.DIVERGED
         changes, patience = self._changes, self._patience
         changes.append(change)
         if len(changes) < 4:
             return Verdict.GOING
-        jet = max(self._velocity.max() / _JET, -self._velocity.min() / _JET, 1.0)
+        jet = max(now.max() / _JET, -now.min() / _JET, 1.0)
         if self._error() < self._tolerance * jet and self._settled(history, jet):
             return Verdict.CONVERGED
         if len(changes) >= patience + _SPELL:
-            now, then = np.median(changes[-_SPELL:]), np.median(changes[-patience - _SPELL : -patience])
-            if now > max(_PROGRESS * then, 10 * _FINEST):
+            lately, then = np.median(changes[-_SPELL:]), np.median(changes[-patience - _SPELL : -patience])
+            if lately > max(_PROGRESS * then, 10 * _FINEST):
                 return Verdict.STALLED
         return Verdict.GOING
 

@@ -97,7 +97,7 @@ def _developed_profile(grid: Grid, faces: Array, bore: float, physics: Physics, 
         state.update_gradients()
         equations.wall.update(state)
         slope = float(equations.wall.terms[:, DRAG] @ before / stencil.volume.sum())
-        state.gradient[:, PRESSURE:] = -slope * inward
+        state.gradient[..., PRESSURE] = -slope * inward
         equations.transport(_CONTROLS)
         speed = velocity @ inward
         speed /= share @ speed

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from erosion_cfd.arrays import Array
-from erosion_cfd.flow.state import PRESSURE, FlowState
+from erosion_cfd.flow.state import PRESSURE, FlowState, pressure_slope
 from erosion_cfd.flow.stencil import REACH, SLOTS, SPAN
 from erosion_cfd.jit import inline, kernel, prange
 from erosion_cfd.vectors import dot, minus, row
@@ -40,13 +40,13 @@ def _look_up(table: Array, i: int, j: int, x: float, y: float, column: int) -> f
 @kernel
 def update_states(
     table: Array, log_pressures: tuple[float, float], enthalpies: tuple[float, float], outlet: float,
-    inlet_density: float, speed: float, velocity: Array, pressure: Array, density: Array, gas: Array,
+    inlet_density: float, speed: float, flow: Array, density: Array, gas: Array,
 ) -> None:  # fmt: skip
     """The first six arguments are in SI."""
     dynamic, lowest = inlet_density * speed * speed, math.exp(log_pressures[0])
     for c in prange(len(gas)):
-        pressure[c] = max(pressure[c], (lowest - outlet) / dynamic)
-        absolute, squared = outlet + dynamic * pressure[c], dot(row(velocity, c, 0), row(velocity, c, 0))
+        flow[c, PRESSURE] = max(flow[c, PRESSURE], (lowest - outlet) / dynamic)
+        absolute, squared = outlet + dynamic * flow[c, PRESSURE], dot(row(flow, c, 0), row(flow, c, 0))
         i, x = _place(math.log(absolute), log_pressures[0], log_pressures[1], table.shape[0])
         j, y = _place(speed * speed * (1 - squared) / 2, enthalpies[0], enthalpies[1], table.shape[1])
         work, exponent = _look_up(table, i, j, x, y, 0), _look_up(table, i, j, x, y, 2)
@@ -59,7 +59,7 @@ def update_states(
 
 @kernel
 def _weigh(
-    owner: Array, neighbour: Array, first_wall: int, geometry: Array, conductance: Array, pressure: Array,
+    owner: Array, neighbour: Array, first_wall: int, geometry: Array, conductance: Array, flow: Array,
     gradient: Array, density: Array, gas: Array, flux: Array, mobility: Array, carried: Array,
 ) -> None:  # fmt: skip
     for f in prange(first_wall):
@@ -69,8 +69,8 @@ def _weigh(
         forward = flux[f] >= 0 or other >= len(gradient)
         upwind, span = c if forward else other, row(geometry, f, SPAN)
         to_face = row(geometry, f, REACH) if forward else minus(row(geometry, f, REACH), span)
-        slope = row(gradient, upwind, PRESSURE)
-        kink = (dot(slope, span) - pressure[other] + pressure[c]) / (_SHOCK * gas[upwind, ABSOLUTE])
+        slope = pressure_slope(gradient, upwind)
+        kink = (dot(slope, span) - flow[other, PRESSURE] + flow[c, PRESSURE]) / (_SHOCK * gas[upwind, ABSOLUTE])
         change = gas[upwind, ISENTROPIC] * dot(slope, to_face) / (1 + kink * kink)
         on_face = density[upwind] * (1 + min(max(change, -_MOST_CHANGE), _MOST_CHANGE))
         flux[f] *= on_face
@@ -106,7 +106,7 @@ class Compression:
         """Turn the predicted volume fluxes into mass fluxes."""
         state, s = self._state, self._state.stencil
         _weigh(
-            s.owner, s.neighbour, s.first_wall, s.geometry, conductance, state.pressure, state.gradient, state.density,
+            s.owner, s.neighbour, s.first_wall, s.geometry, conductance, state.flow, state.gradient, state.density,
             state.gas, state.flux, mobility, self._carried,
         )  # fmt: skip
 

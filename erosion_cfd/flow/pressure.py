@@ -8,9 +8,10 @@ from erosion_cfd.flow.controls import Controls
 from erosion_cfd.flow.gas import Compression
 from erosion_cfd.flow.momentum import RHIE_CHOW, SIMPLEC, Momentum
 from erosion_cfd.flow.multigrid import Multigrid
-from erosion_cfd.flow.state import PRESSURE, FlowState
-from erosion_cfd.flow.stencil import AREA, SLOTS, SPAN, WEIGHT, Stencil
+from erosion_cfd.flow.state import PRESSURE, FlowState, pressure_slope
+from erosion_cfd.flow.stencil import AREA, COLUMNS, SLOTS, SPAN, WEIGHT, Stencil
 from erosion_cfd.jit import kernel, prange
+from erosion_cfd.lanes import double, load
 from erosion_cfd.vectors import between, dot, plus, row
 
 _REDUCTION, _MOST_CYCLES = 0.2, 8  # of each iteration's solve; a closer one saves no iterations
@@ -18,22 +19,23 @@ _REDUCTION, _MOST_CYCLES = 0.2, 8  # of each iteration's solve; a closer one sav
 
 @kernel
 def _predict_flux(
-    owner: Array, neighbour: Array, first_wall: int, geometry: Array, conductance: Array, velocity: Array,
-    pressure: Array, gradient: Array, response: Array, skew_flux: Array, flux: Array, mobility: Array,
+    owner: Array, neighbour: Array, first_wall: int, geometry: Array, conductance: Array, flow: Array,
+    gradient: Array, response: Array, skew_flux: Array, flux: Array, mobility: Array,
 ) -> None:  # fmt: skip
     for f in prange(first_wall):
         if conductance[f] == 0:  # the inlet's flux is given
             continue
         c, other = owner[f], neighbour[f]
         far = other if other < len(gradient) else c
-        share = np.float64(geometry[f, WEIGHT])
-        slope = between(row(gradient, c, PRESSURE), row(gradient, far, PRESSURE), share)
+        share, here, there = geometry[f, WEIGHT], load(flow, 4 * c, 4), load(flow, 4 * far, 4)
+        slope = between(pressure_slope(gradient, c), pressure_slope(gradient, far), share)
+        span = geometry[f, SPAN], geometry[f, SPAN + 1], geometry[f, SPAN + 2]
         # The Rhie-Chow term acts on the part of the pressure's rise that the cells' gradients do not see.
-        unseen_rise = pressure[other] - pressure[c] - dot(slope, row(geometry, f, SPAN))
+        unseen_rise = flow[other, PRESSURE] - here[PRESSURE] - dot(slope, span)
         rhie_chow_response = response[c, RHIE_CHOW] + share * (response[far, RHIE_CHOW] - response[c, RHIE_CHOW])
-        interpolated = dot(between(row(velocity, c, 0), row(velocity, far, 0), share), row(geometry, f, AREA))
+        through = (here + share * (there - here)) * double(load(geometry, COLUMNS * f + AREA, 4))
         rhie_chow = rhie_chow_response * conductance[f] * unseen_rise
-        flux[f] = interpolated + skew_flux[f] - rhie_chow
+        flux[f] = through[0] + through[1] + through[2] + skew_flux[f] - rhie_chow
         step = response[c, SIMPLEC] + share * (response[far, SIMPLEC] - response[c, SIMPLEC])
         mobility[f] = conductance[f] * max(step, rhie_chow_response)
 
@@ -62,7 +64,7 @@ def _correct_flux(owner: Array, neighbour: Array, mobility: Array, correction: A
 @kernel
 def _correct_cells(
     cell_face: Array, cell_neighbour: Array, weight: Array, mobility: Array, response: Array, correction: Array,
-    transport: Array, volume: Array, boost: float, velocity: Array, pressure: Array,
+    transport: Array, volume: Array, boost: float, flow: Array,
 ) -> None:  # fmt: skip
     for c in prange(len(response)):
         slope, carried = (0.0, 0.0, 0.0), 0.0
@@ -70,8 +72,8 @@ def _correct_cells(
             rise = correction[cell_neighbour[c, j]] - correction[c] if mobility[cell_face[c, j]] > 0 else 0.0
             slope = plus(slope, rise, (weight[c, j, 0], weight[c, j, 1], weight[c, j, 2]))
             carried -= transport[c, j] * rise
-        velocity[c, 0], velocity[c, 1], velocity[c, 2] = plus(row(velocity, c, 0), -response[c, SIMPLEC], slope)
-        pressure[c] += correction[c] + boost * carried * response[c, SIMPLEC] / volume[c]
+        flow[c, 0], flow[c, 1], flow[c, 2] = plus(row(flow, c, 0), -response[c, SIMPLEC], slope)
+        flow[c, PRESSURE] += correction[c] + boost * carried * response[c, SIMPLEC] / volume[c]
 
 
 class PressureCorrection:
@@ -121,7 +123,7 @@ class PressureCorrection:
         """Correct fluxes, velocity and pressure; return the sum of the cells' imbalances before."""
         s = self._stencil
         _predict_flux(
-            s.owner, s.neighbour, s.first_wall, s.geometry, self._conductance, state.velocity, state.pressure,
+            s.owner, s.neighbour, s.first_wall, s.geometry, self._conductance, state.flow,
             state.gradient, momentum.response, momentum.skew_flux, state.flux, self._mobility,
         )  # fmt: skip
         if self.compression:
@@ -130,6 +132,6 @@ class PressureCorrection:
             imbalance = self.balance(state.flux, _REDUCTION, _MOST_CYCLES)
         _correct_cells(
             s.cell_face, s.cell_neighbour, s.gradient_weight, self._mobility, momentum.response, self.correction,
-            momentum.system.coupling, s.volume, controls.pressure_boost, state.velocity, state.pressure,
+            momentum.system.coupling, s.volume, controls.pressure_boost, state.flow,
         )  # fmt: skip
         return imbalance

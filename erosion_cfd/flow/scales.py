@@ -102,6 +102,6 @@ class Scales:
         self.outlet, speed = needed, self.speed * math.sqrt(self.reach)
         update_states(
             *self.table, self.outlet, settings.density, speed,
-            state.velocity, state.pressure, state.density, state.gas,
+            state.flow, state.density, state.gas,
         )  # fmt: skip
         equations.follow_gas()

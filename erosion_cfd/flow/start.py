@@ -73,7 +73,7 @@ def guess(state: FlowState, pressure: PressureCorrection, profile: InletProfile,
     meter_outflow(state, ends.metered)
     pressure.balance(state.flux, 1e-3, 50)
     velocity = state.velocity[:cells]
-    _velocity_of(s.cell_face, s.cell_neighbour, s.geometry, s.volume, state.flux, velocity)
+    _velocity_of(s.cell_face, s.cell_neighbour, s.geometry, s.volume, state.flux, state.flow)
     squared = np.einsum("ij,ij->i", velocity, velocity)
     head = (squared[s.owner[s.outlet]].mean() - squared) / 2
     state.pressure[:cells] = profile.pressure_slope * pressure.correction[:cells] + head

@@ -14,7 +14,7 @@ from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.vectors import Vector, between, cross, dot, minus, plus, row, times
 
 SLOTS = 6
-AREA, SPAN, REACH, WEIGHT = 0, 3, 6, 9
+AREA, SPAN, REACH, WEIGHT, COLUMNS = 0, 3, 6, 9, 10
 """Columns of `Stencil.geometry`: area vector, owner to neighbour, owner to face centre, the neighbour's share."""
 
 CHUNKS = 64
@@ -198,7 +198,7 @@ def build_stencil(grid: Grid, bore: float) -> Stencil:
     cells, faces = grid.cells, len(grid.owner)
     owner = grid.owner.astype(np.uint32)
     neighbour = np.concatenate([grid.neighbour, cells + np.arange(faces - grid.inlet.start)]).astype(np.uint32)
-    geometry, conductance = np.zeros((faces + 1, WEIGHT + 1), np.float32), np.zeros(faces + 1, np.float32)
+    geometry, conductance = np.zeros((faces + 1, COLUMNS), np.float32), np.zeros(faces + 1, np.float32)
     vectors = (np.ascontiguousarray(v, float) for v in (grid.cell_centre, grid.face_centre, grid.face_area))
     _face_geometry(owner, neighbour, *vectors, grid.outlet.start, grid.wall.stop, 1 / bore, geometry, conductance)
     volume = grid.volume / bore**3

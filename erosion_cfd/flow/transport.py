@@ -8,6 +8,7 @@ import numpy as np
 from erosion_cfd.arrays import Array
 from erosion_cfd.flow.stencil import SLOTS, Stencil
 from erosion_cfd.jit import inline, kernel, prange
+from erosion_cfd.lanes import load, packed, store
 
 _MOST_SLABS = 8
 _FEWEST_ROWS = 500  # below this a slab is not worth a thread
@@ -31,7 +32,7 @@ def _sweep(
     bounds: Array, cell_neighbour: Array, coupling: Array, inverse: Array, residual: Array, sweeps: int, change: Array
 ) -> None:
     for c in prange(len(inverse)):
-        change[c, 0] = change[c, 1] = change[c, 2] = 0.0
+        store(change, 4 * c, packed((0, 0, 0, 0)))
     for stage in range(2 * sweeps):
         backward = stage // 2 % 2 == 1
         colour = 1 - stage % 2 if backward else stage % 2
@@ -39,17 +40,18 @@ def _sweep(
             slab = 2 * pair + colour
             for step in range(bounds[slab + 1] - bounds[slab]):
                 c = slab_row(bounds, slab, step, backward)
-                x, y, z = residual[c, 0], residual[c, 1], residual[c, 2]
-                for j in range(SLOTS):
-                    other, a = cell_neighbour[c, j], coupling[c, j]
-                    x += a * change[other, 0]
-                    y += a * change[other, 1]
-                    z += a * change[other, 2]
-                change[c, 0], change[c, 1], change[c, 2] = x * inverse[c, 0], y * inverse[c, 1], z * inverse[c, 2]
+                odd, even = load(residual, 4 * c, 4), packed((0, 0, 0, 0))  # two sums do not wait for each other
+                for j in range(0, SLOTS, 2):
+                    odd = odd + coupling[c, j] * load(change, 4 * cell_neighbour[c, j], 4)
+                    even = even + coupling[c, j + 1] * load(change, 4 * cell_neighbour[c, j + 1], 4)
+                store(change, 4 * c, (odd + even) * load(inverse, 4 * c, 4))
 
 
 class Transport:
-    """Up to three equations that differ in their diagonals only: change/inverse - Σ coupling change = residual."""
+    """Up to three equations that differ in their diagonals only: change/inverse - Σ coupling change = residual.
+
+    Each has a lane, and the fourth stays zero.
+    """
 
     def __init__(self, stencil: Stencil) -> None:
         cells, interior = stencil.cells, slice(stencil.first_inlet)
@@ -57,9 +59,9 @@ class Transport:
         self._bounds = slab_bounds(cells, int((stencil.neighbour[interior] - stencil.owner[interior]).max(initial=1)))
         self.conductance = stencil.conductance_without(stencil.outlet, stencil.wall)
         self.coupling = np.zeros((cells, SLOTS), np.float32)
-        self.inverse = np.zeros((cells, 3), np.float32)
-        self.residual = np.zeros((cells, 3), np.float32)
-        self.change = np.zeros((stencil.values, 3), np.float32)
+        self.inverse = np.zeros((cells, 4), np.float32)
+        self.residual = np.zeros((cells, 4), np.float32)
+        self.change = np.zeros((stencil.values, 4), np.float32)
 
     def solve(self, sweeps: int) -> None:
         """Sweep downstream and upstream in turn, from a change of zero."""

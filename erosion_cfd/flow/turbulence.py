@@ -14,6 +14,7 @@ from erosion_cfd.flow.stencil import CHUNKS, SLOTS, WEIGHT, chunk
 from erosion_cfd.flow.transport import Transport
 from erosion_cfd.flow.wall import DISSIPATION, PRODUCTION, WallFunctions
 from erosion_cfd.jit import inline, kernel, prange
+from erosion_cfd.lanes import packed, store
 
 _REALIZABLE_A0 = 4.04
 _FLOOR = 1e-12
@@ -24,9 +25,9 @@ _MOST_EDDY_VISCOSITY = 10.0  # bulk velocities times bores; only a wild iterate 
 def _strain(gradient: Array, c: int) -> tuple[float, float, float, float, float, float]:
     """The rate of strain: xx, yy, zz, xy, xz, yz."""
     return (
-        np.float64(gradient[c, 0]), np.float64(gradient[c, 4]), np.float64(gradient[c, 8]),
-        0.5 * (gradient[c, 1] + gradient[c, 3]), 0.5 * (gradient[c, 2] + gradient[c, 6]),
-        0.5 * (gradient[c, 5] + gradient[c, 7]),
+        np.float64(gradient[c, 0, 0]), np.float64(gradient[c, 1, 1]), np.float64(gradient[c, 2, 2]),
+        0.5 * (gradient[c, 1, 0] + gradient[c, 0, 1]), 0.5 * (gradient[c, 2, 0] + gradient[c, 0, 2]),
+        0.5 * (gradient[c, 2, 1] + gradient[c, 1, 2]),
     )  # fmt: skip
 
 
@@ -44,7 +45,7 @@ def _realizable_c_mu(gradient: Array, c: int, lifetime: float) -> float:
     shape = math.sqrt(6.0) * cubed / ((0.5 * _strain_squared(gradient, c)) ** 1.5 + _FLOOR)
     strain_and_spin = 0.0
     for i in range(9):
-        strain_and_spin += gradient[c, i] ** 2
+        strain_and_spin += gradient[c, i // 3, i % 3] ** 2
     slope = math.sqrt(6.0) * math.cos(math.acos(min(max(shape, -1.0), 1.0)) / 3)
     return 1 / (_REALIZABLE_A0 + slope * math.sqrt(strain_and_spin) * lifetime)
 
@@ -93,7 +94,7 @@ def _assemble(
             strain = _strain_squared(gradient, c)
             mass, stirring = volume[c], np.float64(eddy[c])
             if len(density):  # expansion alone makes no turbulence
-                strain = max(strain - 2 / 3 * (gradient[c, 0] + gradient[c, 4] + gradient[c, 8]) ** 2, 0.0)
+                strain = max(strain - 2 / 3 * (gradient[c, 0, 0] + gradient[c, 1, 1] + gradient[c, 2, 2]) ** 2, 0.0)
                 mass, stirring = mass * density[c], stirring / density[c]
             production = np.float64(wall[c, PRODUCTION]) if at_wall else stirring * strain
             dissipation = np.float64(wall[c, DISSIPATION]) if at_wall else epsilon
@@ -109,7 +110,7 @@ def _assemble(
             diagonal = (1 + damping) * linked + inertia * (1 + inertia / (inertia + linked))
             k_gain += mass * (production - dissipation)
             epsilon_gain = 0.0 if at_wall else epsilon_gain + mass * source
-            residual[c, 0], residual[c, 1], residual[c, 2] = k_gain, epsilon_gain, 0.0
+            store(residual, 4 * c, packed((k_gain, epsilon_gain, 0, 0)))
             inverse[c, 0], inverse[c, 1] = 1 / diagonal, 0.0 if at_wall else 1 / diagonal
             k_imbalance, k_scale = k_imbalance + abs(k_gain), k_scale + diagonal * k
             epsilon_imbalance, epsilon_scale = epsilon_imbalance + abs(epsilon_gain), epsilon_scale + diagonal * epsilon

@@ -83,6 +83,6 @@ class WallFunctions:
     def update(self, state: FlowState) -> None:
         s = state.stencil
         _apply(
-            self._cells, self._start, self._faces, s.first_wall, s.geometry, state.velocity, state.turbulence,
+            self._cells, self._start, self._faces, s.first_wall, s.geometry, state.flow, state.turbulence,
             self._fluid, self.viscosity, *self._model, self.shear, self.terms,
         )  # fmt: skip

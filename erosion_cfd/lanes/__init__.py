@@ -6,6 +6,6 @@ written with operators, `np.where` and the few other functions of `arithmetic` a
 
 from erosion_cfd.lanes import functions  # noqa: F401 (teaches numba)
 from erosion_cfd.lanes.arithmetic import Lanes
-from erosion_cfd.lanes.memory import WIDTH, gather, least, load, scatter, store, take
+from erosion_cfd.lanes.memory import WIDTH, double, gather, least, load, packed, scatter, single, store, take
 
-__all__ = ["WIDTH", "Lanes", "gather", "least", "load", "scatter", "store", "take"]
+__all__ = ["WIDTH", "Lanes", "double", "gather", "least", "load", "packed", "scatter", "single", "store", "take"]

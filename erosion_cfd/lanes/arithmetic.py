@@ -90,6 +90,16 @@ def _lower_where(context: Any, builder: Any, signature: Any, values: Any) -> Any
     return builder.select(values[0], *(_widened(context, builder, *pair, signature.return_type) for pair in pairs))
 
 
+@type_callable(operator.getitem)
+def _type_lane(_: Any) -> Any:
+    return lambda lanes, lane: lanes.dtype if isinstance(lanes, LanesType) and isinstance(lane, types.Integer) else None
+
+
+@lower_builtin(operator.getitem, LanesType, types.Integer)
+def _lower_lane(_: Any, builder: Any, __: Any, values: Any) -> Any:
+    return builder.extract_element(*values)
+
+
 def _teach() -> None:
     _teach_binary(operator.add, lambda builder, a, b: builder.fadd(a, b, flags=_FUSED))
     _teach_binary(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=_FUSED))

@@ -35,35 +35,66 @@ def _vector_at(builder: Any, address: Any, vector: Any, offset: int = 0) -> Any:
     return builder.bitcast(builder.gep(address, [ir.IntType(64)(offset)]), vector.as_pointer())
 
 
-@_means(lambda array, row, count: array.reshape(-1)[int(row) * array[0].size :][:count].astype(np.float32))
-def load(_: Any, array: Any, row: Any, count: Any) -> Any:
-    """`count` numbers from the start of a row on, in single precision."""
+def _numbers_at(context: Any, builder: Any, kind: Any, array: Any, start: Any, count: int) -> Any:
+    address = builder.gep(context.make_array(kind)(context, builder, array).data, [start])
+    return builder.bitcast(address, ir.VectorType(context.get_data_type(kind.dtype), count).as_pointer())
+
+
+@_means(lambda array, start, count: array.reshape(-1)[int(start) :][:count].copy())
+def load(_: Any, array: Any, start: Any, count: Any) -> Any:
+    """`count` successive numbers of an array, taken as flat. Whole numbers become floats."""
     if not isinstance(count, types.IntegerLiteral) or array.layout != "C":
         return None
+    result = LanesType(array.dtype if isinstance(array.dtype, types.Float) else types.float32, count.literal_value)
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        stored, wanted = (ir.VectorType(one, count.literal_value) for one in (context.get_data_type(array.dtype), _FLOAT))
-        found = builder.load(_vector_at(builder, _row_start(context, builder, array, *values[:2]), stored), align=4)
-        return builder.sitofp(found, wanted) if array.dtype == types.int32 else found
+        found = builder.load(_numbers_at(context, builder, array, values[0], values[1], result.count), align=4)
+        return found if array.dtype == result.dtype else builder.sitofp(found, context.get_value_type(result))
 
-    return LanesType(types.float32, count.literal_value)(array, types.uint64, count), emit
+    return result(array, types.int64, count), emit
 
 
-def _store(array: Array, row: int, lanes: Lanes) -> None:
-    array.reshape(-1)[int(row) * array[0].size :][: len(lanes)] = lanes
+def _store(array: Array, start: int, lanes: Lanes) -> None:
+    array.reshape(-1)[int(start) :][: len(lanes)] = lanes
 
 
 @_means(_store)
-def store(_: Any, array: Any, row: Any, lanes: Any) -> Any:
-    """The reverse of `load`."""
+def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
+    """The reverse of `load`, in the same precision."""
     if array.dtype != lanes.dtype or array.layout != "C":
         return None
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> None:
-        address = _row_start(context, builder, array, *values[:2])
-        builder.store(values[2], _vector_at(builder, address, values[2].type), align=4)
+        builder.store(values[2], _numbers_at(context, builder, array, values[0], values[1], lanes.count), align=4)
 
-    return types.void(array, types.uint64, lanes), emit
+    return types.void(array, types.int64, lanes), emit
+
+
+@_means(lambda lanes: lanes.astype(np.float32))
+def single(_: Any, lanes: Any) -> Any:
+    result = LanesType(types.float32, lanes.count)
+    return result(lanes), lambda context, builder, _, values: builder.fptrunc(*values, context.get_value_type(result))
+
+
+@_means(lambda lanes: lanes.astype(np.float64))
+def double(_: Any, lanes: Any) -> Any:
+    result = LanesType(types.float64, lanes.count)
+    return result(lanes), lambda context, builder, _, values: builder.fpext(*values, context.get_value_type(result))
+
+
+@_means(lambda numbers: np.array(numbers, np.float32))
+def packed(_: Any, numbers: Any) -> Any:
+    """Lanes in single precision from a tuple."""
+    result = LanesType(types.float32, len(numbers))
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        found = ir.Constant(context.get_value_type(result), None)
+        for lane, kind in enumerate(numbers):
+            number = context.cast(builder, builder.extract_value(values[0], lane), kind, types.float32)
+            found = builder.insert_element(found, number, _INT(lane))
+        return found
+
+    return result(numbers), emit
 
 
 @_means(lambda table, places: table[np.nan_to_num(places).clip(0, len(table) - 1).astype(int)])

@@ -82,7 +82,7 @@ def _blend(a: Lanes, b: Lanes, share: float) -> Lanes:
 
 @inline
 def _along_edge(cell: Struct, nodes: Array, corner: int, share: float) -> Lanes:
-    first, second = cell.corner[corner], cell.corner[corner + 1]
+    first, second = NODE_COLUMNS * cell.corner[corner], NODE_COLUMNS * cell.corner[corner + 1]
     return _blend(load(nodes, first, NODE_COLUMNS), load(nodes, second, NODE_COLUMNS), share)
 
 

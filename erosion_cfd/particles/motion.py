@@ -15,7 +15,8 @@ from erosion_cfd.vectors import Vector, dot, get, minus, plus, size, times
 _SHARE_OF_HEIGHT, _SHARE_IN_LEAD_IN = 0.1, 0.3
 """In one step, slip, the mean flow or an eddy may carry a grain this share of its way to the wall. A longer step mixes
 the sand as well, but brings it to the wall too fast, which does no harm while impacts are not counted."""
-_SHARE_OF_RELAXATION = 0.1
+_SHARE_OF_RELAXATION, _COASTING = 0.2, 0.05
+"""In relaxation times: the step that neither wall nor eddy shortens, and the one that the cell's length does not."""
 _MOST_CELLS = 5.0
 """Only a grain so heavy that the flow hardly changes its path crosses more than one cell's length in a step."""
 _LEAD_IN_STRIDE = 10.0
@@ -111,7 +112,7 @@ def _time_step(
     length, pull = np.where(leading, _LEAD_IN_STRIDE * model.bore, cell.stride), size(force)
     speed = np.sqrt(np.maximum(dot(velocity, velocity), dot(around.velocity, around.velocity))) + around.u_rms
     crossing = length / (speed + np.minimum(pull * relaxation, np.sqrt(pull * length)) + 1e-3 * model.speed)
-    coasting = np.minimum(_MOST_CELLS * crossing, 0.5 * _SHARE_OF_RELAXATION * relaxation)
+    coasting = np.minimum(_MOST_CELLS * crossing, _COASTING * relaxation)
     step = np.minimum(step, np.maximum(crossing, coasting))
 
     # The path is a chord, so a hop takes at least four steps.

@@ -53,7 +53,8 @@ def face_slope(cell: Struct, j: int) -> Vector:
 @inline
 def rise(cell: Struct, r: Vector) -> Lanes:
     """The change of each face's function over a displacement."""
-    return r[0] * load(cell.slope, 0, FACES) + r[1] * load(cell.slope, 1, FACES) + r[2] * load(cell.slope, 2, FACES)
+    x, y, z = load(cell.slope, 0, FACES), load(cell.slope, FACES, FACES), load(cell.slope, 2 * FACES, FACES)
+    return r[0] * x + r[1] * y + r[2] * z
 
 
 @inline

@@ -110,9 +110,9 @@ def manufactured_error(kind, count, shake=0.0, reynolds=20.0):
     for _ in range(3000):
         state.update_gradients()
         equations.wall.update(state)
-        state.gradient[:, PRESSURE:] -= force
+        state.gradient[..., PRESSURE] -= force
         residual = equations.transport(controls)[0]
-        state.gradient[:, PRESSURE:] += force
+        state.gradient[..., PRESSURE] += force
         equations.pressure.correct(state, equations.momentum, controls)
         if not residual > 1e-7:
             break
