@@ -32,6 +32,8 @@ class Controls(NamedTuple):
     """Multiplies the tolerance: a stronger limiter moves the answer by much more than iterating on would."""
     spared: float = 0.0
     """The share of the cells that need not settle, as slivers in the corners of a cage's ports may never do."""
+    pace: float = 1.0
+    """How fast the flow settles, against the first settings. A slow change is not taken for a small one."""
 
     def finer(self, fineness: float) -> "Controls":
         """For cells that many times smaller: diffusion swells their diagonals, and each sweep reaches less far."""
@@ -54,7 +56,7 @@ _CAREFUL = Controls(
 FIRST_ORDER = 1e-12
 
 _DAMPED = _CAREFUL._replace(
-    kink=FIRST_ORDER, damping=0.4, time_step=0.5, turbulence_damping=0.4, pressure_boost=0.0, spared=1e-3
+    kink=FIRST_ORDER, damping=0.4, time_step=0.5, turbulence_damping=0.4, pressure_boost=0.0, spared=1e-3, pace=0.125
 )
 
 LADDER = (
@@ -74,3 +76,5 @@ GAS_LADDER = (
     *(controls._replace(damping=max(controls.damping, 0.15), pressure_boost=0.0) for controls in LADDER[1:]),
 )
 """The same for a gas that expands. Its jets are fast, and its answer moves far less than the slack allows."""
+FINEST_FOR_GAS = 2.0
+"""With the little damping of a finer mesh, a gas's first shocks would set off a divergence."""

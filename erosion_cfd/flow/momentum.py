@@ -125,7 +125,7 @@ def _hold_at_mirrors(owner: Array, first_mirror: int, geometry: Array, terms: Ar
 @kernel
 def _assemble(
     cell_face: Array, cell_neighbour: Array, volume: Array, flux: Array, terms: Array,
-    flow: Array, gradient: Array, wall: Array, damping: float, time_step: float,
+    flow: Array, gradient: Array, wall: Array, local: Array, damping: float, time_step: float,
     coupling: Array, inverse: Array, residual: Array, response: Array, sums: Array,
 ) -> None:  # fmt: skip
     for part in prange(CHUNKS):
@@ -144,7 +144,7 @@ def _assemble(
                 exchange += terms[f, _EXCHANGE]
                 force = force + (a * (load(flow, 4 * other, 4) - here) + inward * double(load(terms, _TERMS * f, 4)))
             diagonal = linked + held
-            inertia = damping * max(diagonal, exchange + held) + volume[c] / time_step
+            inertia = (damping + local[c]) * max(diagonal, exchange + held) + volume[c] / time_step
             store(inverse, 4 * c, 1 / (diagonal + inertia) * packed((1, 1, 1, 0)))
             store(residual, 4 * c, single(force))
             response[c, SIMPLEC], response[c, RHIE_CHOW] = volume[c] / (inertia + held), volume[c] / (exchange + held)
@@ -190,7 +190,7 @@ class Momentum:
         )  # fmt: skip
         _assemble(
             s.cell_face, s.cell_neighbour, s.volume, state.flux, self._terms, state.flow,
-            state.gradient, self._wall.terms, controls.damping, controls.time_step,
+            state.gradient, self._wall.terms, state.damping, controls.damping, controls.time_step,
             system.coupling, system.inverse, system.residual, self.response, sums,
         )  # fmt: skip
         _hold_at_mirrors(s.owner, s.first_mirror, s.geometry, self._terms, system.inverse)

@@ -9,12 +9,13 @@ import numpy as np
 from erosion_cfd.arrays import Array
 from erosion_cfd.flow.anderson import Anderson
 from erosion_cfd.flow.checkpoint import Checkpoints
-from erosion_cfd.flow.controls import FIRST_ORDER, GAS_LADDER, LADDER, LAST_FOR_STALLS, fineness_of
+from erosion_cfd.flow.controls import FINEST_FOR_GAS, FIRST_ORDER, GAS_LADDER, LADDER, LAST_FOR_STALLS, fineness_of
 from erosion_cfd.flow.convergence import WINDOW, Monitor, Verdict
 from erosion_cfd.flow.developed import developed_profiles
 from erosion_cfd.flow.ends import Ends
 from erosion_cfd.flow.equations import Equations, Physics
 from erosion_cfd.flow.field import HISTORY, FlowField, FlowSettings
+from erosion_cfd.flow.flutter import Flutter
 from erosion_cfd.flow.results import flow_field
 from erosion_cfd.flow.scales import Scales
 from erosion_cfd.flow.start import guess, restart, set_inlet
@@ -95,12 +96,14 @@ class _Solve:
         """Go on with the present controls until there is a verdict, or no iteration is left."""
         equations, fineness = self.equations, self.fineness
         scales, ladder = self.scales, GAS_LADDER if self.scales.table or self.fast_gas else LADDER
-        controls = ladder[self.fallbacks] if self.fallbacks else ladder[0].finer(fineness)
+        tuned = min(fineness, FINEST_FOR_GAS) if ladder is GAS_LADDER else fineness
+        controls = ladder[self.fallbacks] if self.fallbacks else ladder[0].finer(tuned)
         settled = self.started + _SETTLING * fineness
         velocity, tolerance = equations.state.velocity[: self.grid.cells], self.settings.tolerance * controls.slack
-        monitor = Monitor(velocity, tolerance, controls.spared, self.whole_cells)
+        monitor = Monitor(velocity, tolerance, controls.spared, self.whole_cells, controls.pace)
         # Extrapolation throws a shock from cell to cell, so the first-order settings begin without it.
         anderson, has_shock = None, controls.kink == FIRST_ORDER and equations.is_supersonic
+        flutter = Flutter(equations.state)
         for count in range(1, len(self.history) - self.done + 1):
             if scales.reach < 1:
                 settled = self.done + _SETTLING * fineness
@@ -123,6 +126,8 @@ class _Solve:
             if verdict is not Verdict.GOING and (verdict is not Verdict.STALLED or self.fallbacks < LAST_FOR_STALLS):
                 return verdict
             self.checkpoints.offer(equations.state, self.history[: self.done], self.fallbacks, scales.speed)
+            if controls.settled:
+                flutter.damp()
             if anderson:
                 anderson.mix()
                 monitor.note_jump()

@@ -38,6 +38,8 @@ class FlowState:
         self.flux = self.unknowns[6 * size :]
         self.limiter = np.ones(stencil.faces + 1, np.float32)
         """Per face, the share of momentum's second-order convection that is kept."""
+        self.damping = np.zeros(stencil.cells, np.float32)
+        """Per cell, beside that of the controls."""
         self.eddy_viscosity = np.zeros(size, np.float32)
         self.gradient = np.zeros((stencil.cells, 3, 4), np.float32)
         """Of `flow`, along each axis."""

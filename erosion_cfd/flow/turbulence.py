@@ -68,7 +68,8 @@ def _advance(
 def _assemble(
     cell_face: Array, cell_neighbour: Array, volume: Array, geometry: Array, conductance: Array, flux: Array,
     gradient: Array, turbulence: Array, eddy: Array, wall: Array, viscosity: float, model: KEpsilon,
-    density: Array, damping: float, stiffness: float, coupling: Array, inverse: Array, residual: Array, sums: Array,
+    density: Array, local: Array, damping: float, stiffness: float,
+    coupling: Array, inverse: Array, residual: Array, sums: Array,
 ) -> None:  # fmt: skip
     """Both equations are swept with the couplings of k, which bound those of epsilon."""
     c1, c2, diffusivity, realizable = model.c1, model.c2, 1 / model.sigma_epsilon, model.realizable
@@ -107,7 +108,7 @@ def _assemble(
                 source = rate * (c1 * production - c2 * epsilon)
             # The pseudo-time step is an eddy's life, and half of it where no transport steadies the sources.
             inertia = stiffness * mass * max(rate, production / k)
-            diagonal = (1 + damping) * linked + inertia * (1 + inertia / (inertia + linked))
+            diagonal = (1 + damping + local[c]) * linked + inertia * (1 + inertia / (inertia + linked))
             k_gain += mass * (production - dissipation)
             epsilon_gain = 0.0 if at_wall else epsilon_gain + mass * source
             store(residual, 4 * c, packed((k_gain, epsilon_gain, 0, 0)))
@@ -155,7 +156,8 @@ class KEpsilonClosure:
         _assemble(
             s.cell_face, s.cell_neighbour, s.volume, s.geometry, system.conductance, state.flux, state.gradient,
             state.turbulence, state.eddy_viscosity, self._wall.terms, self._wall.viscosity, self._model, state.density,
-            controls.turbulence_damping, controls.stiffness, system.coupling, system.inverse, system.residual, sums,
+            state.damping, controls.turbulence_damping, controls.stiffness,
+            system.coupling, system.inverse, system.residual, sums,
         )  # fmt: skip
         system.solve(controls.sweeps)
         _follow_wall(self._wall.terms, state.turbulence, system.change)
