@@ -75,6 +75,6 @@ def across(a: Vector, normal: Vector) -> Vector:
 
 
 @inline
-def pick(mask: Any, a: Vector, b: Vector) -> Vector:
+def pick(mask: Any, a: Vector, b: Vector) -> Any:
     """In each lane, `a` where the mask holds and else `b`."""
     return np.where(mask, a[0], b[0]), np.where(mask, a[1], b[1]), np.where(mask, a[2], b[2])

@@ -27,6 +27,8 @@ _FAIR_TRIAL, _HOPELESS = 40_000, 1e7
 _NEGLIGIBLE = 1e-10
 """kg of steel per m² and kg of sand, or 0.01 mm from a million tonnes. A peak below it is not worth more grains."""
 _BATCHES, _REDRAWS = 100, 400
+_FAR = 2.0
+"""So many times too few grains by one law need no look at the other."""
 _RIVALS = 2.0
 """A face may turn out the deepest if so many standard errors close the gap."""
 _REFERENCE_LAWS = ("tulsa", "dnv")
@@ -86,23 +88,24 @@ def reference_loss(impacts: Impacts, law: str = "auto") -> Array:
     return impacts.weight * erosion_ratio(law, hits, _REFERENCE_WALL)
 
 
-def precise_enough(grid: Grid) -> Callable[[Impacts], bool]:
-    """The test that `track_sand` applies between rounds."""
-    parts = wall_parts(grid)
+def grains_needed(grid: Grid) -> Callable[[Impacts], float]:
+    """What `track_sand` asks between rounds: how many times as many grains the peaks need."""
+    parts, averagers = wall_parts(grid), list[Averager]()
 
-    def enough(impacts: Impacts) -> bool:
-        tracked = impacts.summary["tracked"]
-        averager = Averager(grid, impacts.passage)
+    def needed(impacts: Impacts) -> float:
+        tracked, factors = impacts.summary["tracked"], []
+        averagers[:] = averagers or [Averager(grid, impacts.passage)]
         for law in _REFERENCE_LAWS:
-            found = averaged_with_error(averager, impacts, reference_loss(impacts, law))
+            found = averaged_with_error(averagers[0], impacts, reference_loss(impacts, law))
             depth, error = found.depth, found.error
             peaks = [deepest(depth, parts.number == part) for part in range(len(parts.names))]
-            lesser = [error[face] for face in peaks if depth[face] > _LESSER * depth.max()]
-            hopeless = tracked * (error[depth.argmax()] / TARGET_ERROR) ** 2 > _HOPELESS
-            if tracked >= _FAIR_TRIAL and (hopeless or depth.max() < _NEGLIGIBLE):
-                return True
-            if error[depth.argmax()] > TARGET_ERROR or max(lesser, default=0) > _LESSER_TARGET_ERROR:
-                return False
-        return True
+            lesser = [error[face] / _LESSER_TARGET_ERROR for face in peaks if depth[face] > _LESSER * depth.max()]
+            own = error[depth.argmax()] / TARGET_ERROR
+            if tracked >= _FAIR_TRIAL and (tracked * own**2 > _HOPELESS or depth.max() < _NEGLIGIBLE):
+                return 0.0
+            factors.append(max([own, *lesser]) ** 2)
+            if factors[-1] > _FAR:
+                break
+        return float(max(factors))
 
-    return enough
+    return needed

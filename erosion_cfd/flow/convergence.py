@@ -84,7 +84,9 @@ class Monitor:
         if len(changes) >= patience + _SPELL:
             lately, then = np.median(changes[-_SPELL:]), np.median(changes[-patience - _SPELL : -patience])
             if lately > max(_PROGRESS * then, 10 * _FINEST):
-                return Verdict.CONVERGED if self._pace == 1 and self._stays(history, jet, _RESTLESS) else Verdict.STALLED
+                return (
+                    Verdict.CONVERGED if self._pace == 1 and self._stays(history, jet, _RESTLESS) else Verdict.STALLED
+                )
         return Verdict.GOING
 
     def _stays(self, history: Array, jet: float, slack: float) -> bool:

@@ -71,7 +71,9 @@ def _teach_binary(function: Any, emit: Emit, compares: bool = False) -> None:
 def _of_llvm(name: str) -> Emit:
     def emit(builder: Any, a: Any) -> Any:
         full = f"llvm.{name}.v{a.type.count}{a.type.element.intrinsic_name}"
-        return builder.call(cgutils.get_or_insert_function(builder.module, ir.FunctionType(a.type, [a.type]), full), [a])
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, ir.FunctionType(a.type, [a.type]), full), [a]
+        )
 
     return emit
 

@@ -12,13 +12,14 @@ from erosion_cfd.lanes.arithmetic import Lanes, LanesType
 
 _LOG_2, _HALF_OCTAVE = math.log(2), int(np.float32(math.sqrt(0.5)).view(np.int32))
 _MANTISSA_BITS, _BIAS = 23, 127
+_instructions: Any = intrinsic
 
 
 def _whole_numbers(lanes: Any) -> Any:
     return ir.VectorType(ir.IntType(32), lanes.type.count)
 
 
-@intrinsic
+@_instructions
 def _octave(_: Any, x: Any) -> Any:
     """The whole number nearest to the base-2 logarithm."""
 
@@ -30,7 +31,7 @@ def _octave(_: Any, x: Any) -> Any:
     return x(x), emit
 
 
-@intrinsic
+@_instructions
 def _two_to(_: Any, n: Any) -> Any:
     """For a whole number from -126 to 127."""
 

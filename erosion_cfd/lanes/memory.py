@@ -147,7 +147,11 @@ def least(_: Any, lanes: Any) -> Any:
 
 def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
     """Eight rows of eight, in the three rounds of shuffles that vector units have."""
-    rounds = ((1, (0, 8, 1, 9, 4, 12, 5, 13), 2), (2, (0, 1, 8, 9, 4, 5, 12, 13), 2), (4, (0, 1, 2, 3, 8, 9, 10, 11), 4))
+    rounds = (
+        (1, (0, 8, 1, 9, 4, 12, 5, 13), 2),
+        (2, (0, 1, 8, 9, 4, 5, 12, 13), 2),
+        (4, (0, 1, 2, 3, 8, 9, 10, 11), 4),
+    )
     for apart, low, shift in rounds:
         before, rows = rows, rows.copy()
         for i in (i for i in range(_BLOCK) if not i & apart):
@@ -180,10 +184,11 @@ def gather(_: Any, kind: Any, records: Any, rows: Any, first: Any) -> Any:
     result = types.BaseTuple.from_types(members, kind.instance_class)
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        listed, block, found = context.make_array(rows)(context, builder, values[2]).data, ir.VectorType(_FLOAT, _BLOCK), {}
+        listed, block = context.make_array(rows)(context, builder, values[2]).data, ir.VectorType(_FLOAT, _BLOCK)
+        found: dict[int, Any] = {}
         numbers = (builder.load(builder.gep(listed, [builder.add(values[3], values[3].type(i))])) for i in range(WIDTH))
         starts = [_row_start(context, builder, records, values[1], number) for number in numbers]
-        for column in sorted(sum(fields, [])):
+        for column in sorted(column for field in fields for column in field):
             if column not in found:
                 column = min(column, records.dtype.size // 4 - _BLOCK)
                 read = [builder.load(_vector_at(builder, start, block, 4 * column), align=4) for start in starts]

@@ -15,9 +15,7 @@ from erosion_cfd.case.forms import Revolved, StraightPiece
 from erosion_cfd.mesh.cells import INLET, OUTLET, WALL, Cells, boundary_of, face_geometry, unit
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.mesh.layout import Layout, chain, component
-from erosion_cfd.mesh.morph import moved, nodes_of
 from erosion_cfd.mesh.ogrid import OGrid, hexahedra, ring_quads
-from erosion_cfd.mesh.rounding import jutting_edges, rounding_shift
 from erosion_cfd.mesh.sizing import MeshSettings, first_centre, graded, growth, straight_stations
 
 
@@ -73,7 +71,10 @@ def build(settings: MeshSettings[Revolved]) -> tuple[Cells, Layout]:
 
 
 def rounded(settings: MeshSettings[Revolved], grid: Grid) -> Grid:
-    """The grid with the throat's lips rounded."""
+    """The grid with the throat's lips rounded. The imports are late, since nothing else here needs scipy."""
+    from erosion_cfd.mesh.morph import moved, nodes_of
+    from erosion_cfd.mesh.rounding import jutting_edges, rounding_shift
+
     faces = grid.face_nodes[grid.wall]
     piece = np.abs(unit(grid.face_area[grid.wall])[:, 0]) > 1e-6  # whether it is on a cone or step
     nodes, shift = nodes_of(faces), np.zeros_like(grid.points)

@@ -1,4 +1,4 @@
-"""A grain in free flight: drag, gravity, buoyancy, the pressure gradient and added mass. It works on lanes of grains."""
+"""A grain in free flight: drag, gravity, buoyancy, the pressure gradient and added mass. It works on lanes."""
 
 from collections import namedtuple
 from typing import NamedTuple
@@ -7,8 +7,15 @@ import numpy as np
 
 from erosion_cfd.jit import inline
 from erosion_cfd.lanes import Lanes, take
-from erosion_cfd.particles.fluid import CellLanes, GrainLanes, SpotLanes, Surroundings
-from erosion_cfd.particles.fluid import mean_velocity, stirred, surroundings
+from erosion_cfd.particles.fluid import (
+    CellLanes,
+    GrainLanes,
+    SpotLanes,
+    Surroundings,
+    mean_velocity,
+    stirred,
+    surroundings,
+)
 from erosion_cfd.particles.structs import DRAG_POINTS, DRAG_STEP, Struct
 from erosion_cfd.vectors import Vector, dot, get, minus, plus, size, times
 

@@ -35,7 +35,9 @@ class _Swarm(NamedTuple):
     """For each grain that waits for a slot, its cell."""
 
 
-def follow(model: Struct, domain: Domain, first: int, grains: Array, hits: Array, rubbing: Array, tracks: Array) -> None:
+def follow(
+    model: Struct, domain: Domain, first: int, grains: Array, hits: Array, rubbing: Array, tracks: Array
+) -> None:
     """Follow the grains numbered from `first`. `grains` starts as zeros, and `hits` has HITS_PER_GRAIN slots for each.
 
     `rubbing` gains, per wall face, the pressing acceleration times the distance of the grains that slide there.
@@ -97,7 +99,9 @@ def _plan(model: Struct, cells: Array, nodes: Array, inlet: Array, grains: Array
 
 
 @inline
-def _advance(model: Struct, cells: Array, grain: Struct, plan: Struct, hits: Array, rubbing: Array, track: Array) -> None:
+def _advance(
+    model: Struct, cells: Array, grain: Struct, plan: Struct, hits: Array, rubbing: Array, track: Array
+) -> None:
     if grain.waiting:  # its plan only tells it the flow where it starts
         launch(model, grain, get(plan.mean_flow), grain.steps == 0)
         return

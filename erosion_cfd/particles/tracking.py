@@ -1,5 +1,6 @@
 """From a solved flow to the sand's impacts on the wall."""
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -28,10 +29,12 @@ from erosion_cfd.problems import Notice
 FIRST_ROUND, MOST_PARTICLES = 20_000, 2_000_000
 """For `particles: auto`."""
 MOST_WORK = 4e8
-"""Time steps of all grains together after which `auto` stops: about two minutes of one core."""
+"""Time steps of all grains together after which `auto` stops: one or two minutes of one core."""
 
+_GROWTH = 1.1, 2.0
+"""The least and the most from one round to the next. An error from few grains is itself uncertain."""
 _BLOCK = 2500
-_BLOCKS_AT_ONCE = 16
+_BLOCKS_AT_ONCE = 128
 _TRACKS, _TRACK_POINTS = 200, 1500
 _MOST_STEPS, _PATIENCE = 15_000, 32
 _FLUSHES = 50
@@ -50,14 +53,14 @@ def track_sand(
     grid: Grid,
     flow: FlowField,
     settings: TrackingSettings,
-    enough: Callable[[Impacts], bool] | None = None,
+    needed: Callable[[Impacts], float] | None = None,
     progress: Callable[[int], None] | None = None,
     domain: Domain | None = None,
 ) -> Impacts:
-    """Track `settings.particles` grains or, where that is None, more and more until `enough` is content.
+    """Track `settings.particles` grains or, where that is None, more and more until `needed` asks for no more.
 
-    `progress` is told how many have been tracked, and `domain` spares building it again. The result does not depend
-    on the number of threads.
+    It says how many times as many would do. `progress` is told how many have been tracked, and `domain` spares building
+    it again. The result does not depend on the number of threads.
     """
     domain, model = domain or build_domain(grid, flow), make_model(grid, flow, settings)
     sources, exits = sand_sources(grid, flow, model, domain, settings.inflows), Exits(grid)
@@ -89,6 +92,7 @@ def track_sand(
                     if progress:
                         progress(tally["tracked"])
                     if out_of_time():
+                        pool.shutdown(cancel_futures=True)
                         break
             summary = _summary(tally, settings.rebound)
             if exits.names:
@@ -97,9 +101,11 @@ def track_sand(
             fixed["rubbing"] = rubbing * with_added_mass / tally["tracked"]
             columns = sample.columns(tally["tracked"], tally["deposited"])
             impacts = Impacts(**columns, **fixed, summary=summary, notices=_notices(tally))
-            if settings.particles or goal == MOST_PARTICLES or out_of_time() or not enough or enough(impacts):
+            ended = settings.particles or goal == MOST_PARTICLES or out_of_time()
+            if ended or not needed or (factor := needed(impacts)) <= 1:
                 return impacts
-            goal = min(MOST_PARTICLES, int(round(1.4 * goal, -4)))
+            factor = min(max(factor, _GROWTH[0]), _GROWTH[1])
+            goal = min(MOST_PARTICLES, 2 * _BLOCK * math.ceil(factor * goal / (2 * _BLOCK)))
 
 
 def follow_grains(

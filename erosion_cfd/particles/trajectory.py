@@ -21,7 +21,8 @@ _WALLS_PER_STEP = 3
 def take_step(model: Struct, cells: Array, grain: Struct, plan: Struct, hits: Array, rubbing: Array) -> None:
     """Fly as planned, or until an impact."""
     grain.steps += 1
-    impacts, step, path, velocity = grain.impacts, np.float64(plan.step), get(plan.path), get(plan.velocity)
+    step: float = np.float64(plan.step)
+    impacts, path, velocity = grain.impacts, get(plan.path), get(plan.velocity)
     put(grain.fluctuation, get(plan.fluctuation))
     grain.slip_variance, grain.relaxation = plan.slip_variance, plan.relaxation
     grain.aloft = grain.aloft or is_aloft(cells[grain.cell], get(grain.position), grain.diameter)

@@ -12,7 +12,7 @@ from erosion_cfd.arrays import Array
 from erosion_cfd.jit import inline, serial
 from erosion_cfd.lanes import Lanes, least, load
 from erosion_cfd.particles.structs import FACES, TO_WALL, Struct
-from erosion_cfd.vectors import Vector, dot, get, minus, plus, put, row, size, unit
+from erosion_cfd.vectors import Vector, dot, get, minus, plus, put, size, unit
 
 CLEAR = 0
 """What `walk` met, when it is none of the boundaries in `structs`."""

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from erosion_cfd import store
-from erosion_cfd.erosion.peak import precise_enough
+from erosion_cfd.erosion.peak import grains_needed
 from erosion_cfd.erosion.spread import wall_factors
 from erosion_cfd.flow.field import FlowField
 from erosion_cfd.mesh.grid import Grid
@@ -22,7 +22,7 @@ def run(inputs: Files, outputs: Files, settings: TrackingSettings) -> None:
     flow = store.load(inputs["flow"], FlowField, grid.mesh_hash)
     announce("tracking sand")
     domain = build_domain(grid, flow)
-    impacts = track_sand(grid, flow, settings, precise_enough(grid), progress, domain)
+    impacts = track_sand(grid, flow, settings, grains_needed(grid), progress, domain)
     impacts = replace(impacts, wall_factors=wall_factors(grid, flow, impacts, domain))
     store.save(outputs["impacts"], impacts)
     announce("tracked {tracked:,} particles, of which {escaped:,} left by the outlet".format(**impacts.summary))

@@ -13,7 +13,7 @@ from erosion_cfd.erosion.abrasion import abrasion_notices
 from erosion_cfd.erosion.convergence import estimated_error, mesh_study
 from erosion_cfd.erosion.laws import Hits, erosion_ratio
 from erosion_cfd.erosion.parts import wall_parts
-from erosion_cfd.erosion.peak import precise_enough
+from erosion_cfd.erosion.peak import grains_needed
 from erosion_cfd.erosion.scars import RIM, find_scars
 from erosion_cfd.erosion.settings import erosion_notices, erosion_settings
 from erosion_cfd.erosion.wall_loss import assess_wall
@@ -92,9 +92,9 @@ def test_the_stated_error_is_the_scatter_between_seeds(elbow):
 
 
 def test_auto_stops_at_three_percent(elbow):
-    enough = precise_enough(elbow)
-    assert not enough(rain(elbow, 3000))
-    assert enough(rain(elbow, 100_000))
+    needed = grains_needed(elbow)
+    assert needed(rain(elbow, 3000)) > 1
+    assert needed(rain(elbow, 100_000)) < 1
 
 
 def test_regions_have_their_own_material_and_share_no_wear(elbow):

@@ -7,13 +7,17 @@ import numpy as np
 import pytest
 
 from erosion_cfd import store
-from erosion_cfd.flow import checkpoint, solver
+from erosion_cfd.flow import checkpoint, solver, symmetry
 from erosion_cfd.flow.controls import LADDER
 from erosion_cfd.flow.convergence import Monitor, Verdict
 from erosion_cfd.flow.field import FlowField
+from erosion_cfd.flow.flutter import Flutter
 from erosion_cfd.flow.settings import flow_settings
 from erosion_cfd.flow.solver import solve_flow
+from erosion_cfd.flow.state import FlowState
+from erosion_cfd.flow.stencil import build_stencil
 from erosion_cfd.mesh.generate import make_mesh
+from erosion_cfd.mesh.ports import inlets_of, outlets_of
 from erosion_cfd.mesh.settings import mesh_settings
 from erosion_cfd.problems import ComputationError, InputError
 from tests.flow.problems import ELBOW, PIPE, developed_pipe, manufactured_error, solved, unit_case
@@ -173,3 +177,69 @@ def test_only_the_safest_settings_overlook_one_flickering_cell(spared, verdict):
         velocity[0] = (-1) ** window
         found = monitor.judge(history)
     assert found is verdict and [controls.spared > 0 for controls in LADDER[:4]] == [False, False, False, True]
+
+
+BEAN = {"kind": "choke", "bore": "1 m", "bean_bore": "0.6 m", "bean_length": "1 m", "downstream_length": "5 m"}
+TWISTED = {"kind": "route", "bore": "1 m", "segments": [{"bend": "90 deg", "radius": "2 m", "plane": "30 deg"}]}
+
+
+@pytest.mark.parametrize(
+    ("shape", "refinement", "parts"), [(ELBOW, 0.5, 2), (BEAN, 0.5, 4), (ELBOW, 0.4, 1), (TWISTED, 0.5, 1)]
+)
+def test_only_planes_that_faces_lie_in_fold_a_mesh(shape, refinement, parts):
+    grid = make_mesh(mesh_settings(unit_case(shape, 1e5, refinement)))
+    assert symmetry.fold(grid, inlets_of(grid) + outlets_of(grid)).sector.cells * parts == grid.cells
+
+
+def test_a_mesh_with_one_face_out_of_place_is_solved_whole(elbow):
+    grid = elbow[0]
+    moved = grid.face_centre.copy()
+    moved[-1] += 1e-3
+    assert symmetry.fold(replace(grid, face_centre=moved), []).sector.cells == grid.cells
+
+
+@pytest.mark.parametrize("shape", [ELBOW, BEAN], ids=["half", "quarter"])
+def test_a_sector_has_the_flow_of_the_whole_mesh(shape, monkeypatch):
+    case = unit_case(shape, 1e5, 0.5, flow={"tolerance": 1e-5, "inlet": "developed"})
+    grid, folded = solved(case)
+    monkeypatch.setattr(symmetry, "_AXES", ())
+    whole = solve_flow(grid, flow_settings(case))
+    for name in ("U", "p", "k", "flux", "wall_shear", "y_plus"):
+        expected = getattr(whole, name)
+        assert np.abs(getattr(folded, name) - expected).max() < 2e-3 * np.abs(expected).max(), name
+
+
+def verdict_after(moved, windows, **options):
+    velocity, history = np.ones((2000, 3)), np.zeros((100, 6))
+    monitor = Monitor(velocity, 5e-4, **options)
+    for window in range(windows):
+        velocity[:, 0] = 1 + moved(window)
+        if (verdict := monitor.judge(history)) is not Verdict.GOING:
+            break
+    return verdict, moved(window)
+
+
+def test_a_heavily_damped_flow_that_still_creeps_has_not_converged():
+    """Its error falls by a hundredth in each window, so it is a hundred times the change."""
+
+    def stops(pace):
+        return verdict_after(lambda window: 0.004 * 0.99**window, 30, pace=pace)[0] is Verdict.CONVERGED
+
+    assert stops(1.0) and not stops(LADDER[3].pace)
+
+
+@pytest.mark.parametrize(
+    ("size", "verdict"), [(3e-4, Verdict.CONVERGED), (1.5e-3, Verdict.CONVERGED), (1e-2, Verdict.STALLED)]
+)
+def test_a_flow_that_only_trembles_keeps_its_scheme(size, verdict):
+    assert verdict_after(lambda window: size * np.sin(2.0 * window), 200)[0] is verdict
+
+
+def test_only_a_cell_that_swings_gets_more_damping(elbow):
+    state = FlowState(build_stencil(elbow[0], 1.0))
+    flutter, swinging, moving = Flutter(state), 100, 3000
+    for window in range(6):
+        state.velocity[swinging], state.velocity[moving] = (-1) ** window, 2 * window
+        flutter.damp()
+    assert state.damping.argmax() == swinging
+    assert set(np.flatnonzero(state.damping)) <= {swinging, *state.stencil.cell_neighbour[swinging]}

@@ -191,3 +191,17 @@ def test_a_thin_cell_s_distance_from_a_warped_face_is_its_height():
     """A saddle whose corners rise and fall by far more than the point above its middle."""
     corners = np.array([[[0, 0, 0.01], [1, 0, -0.01], [1, 1, 0.01], [0, 1, -0.01]]], float)
     assert _foot(corners, 0, (0.5, 0.5, 0.002)) == pytest.approx((0.5, 0.5, 0.0))
+
+
+def test_a_family_enters_at_different_places_and_the_sizes_are_sampled_evenly(grid):
+    sizes = tuple(np.linspace(100e-6, 500e-6, structs.SIZE_POINTS))
+    grains, _ = fly(grid, stream(grid, AIR, 10.0, k=2.0), 1005, sizes=sizes, gravity=DOWN, **ROUGH)
+    assert (grains["fate"] == structs.ESCAPED).all()
+    assert len(np.unique(grains["position"][:, 1])) == len(grains)
+    assert not np.ptp(grains["diameter"][:1000].reshape(-1, structs.FAMILY), axis=1).any()
+    assert grains["diameter"].mean() == pytest.approx(300e-6, rel=0.01)  # a hundred at random would scatter by 4 %
+
+
+def test_a_grain_s_path_does_not_depend_on_those_beside_it(grid):
+    few, many = (fly(grid, stream(grid, WATER, 2.0, k=0.05), count, gravity=DOWN)[0] for count in (20, 300))
+    assert np.array_equal(few["position"], many["position"][:20])

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from erosion_cfd.case.load import read_keys, validate_case, with_overrides
-from erosion_cfd.erosion.peak import precise_enough
+from erosion_cfd.erosion.peak import grains_needed
 from erosion_cfd.erosion.settings import erosion_settings
 from erosion_cfd.erosion.wall_loss import assess_wall
 from erosion_cfd.flow.settings import flow_settings
@@ -68,7 +68,7 @@ def solved(name, **changes):
 def worn(name, **changes):
     """The `particles` and `erosion` summaries in one, and the loss per wall face."""
     case, grid, flow = solved(name, **changes)
-    impacts = track_sand(grid, flow, tracking_settings(case), precise_enough(grid))
+    impacts = track_sand(grid, flow, tracking_settings(case), grains_needed(grid))
     loss = assess_wall(grid, impacts, erosion_settings(case))
     found = impacts.summary | loss.summary
     shown = (

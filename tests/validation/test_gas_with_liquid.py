@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from erosion_cfd.case.load import validate_case, with_overrides
-from erosion_cfd.erosion.peak import precise_enough
+from erosion_cfd.erosion.peak import grains_needed
 from erosion_cfd.erosion.settings import erosion_settings
 from erosion_cfd.erosion.wall_loss import assess_wall
 from erosion_cfd.flow.solver import solve_flow
@@ -46,7 +46,7 @@ def _solved(text):
 
     def tracked(own):
         flow = solve_flow(grid, own["flow"])
-        return flow, track_sand(grid, flow, own["impacts"], precise_enough(grid))
+        return flow, track_sand(grid, flow, own["impacts"], grains_needed(grid))
 
     flow, impacts = tracked(settings)
     further = [

@@ -7,7 +7,7 @@ import pytest
 from fluids import contraction_sharp, diffuser_sharp, friction_factor
 from scipy.spatial.transform import Rotation
 
-from erosion_cfd.erosion.peak import precise_enough
+from erosion_cfd.erosion.peak import grains_needed
 from erosion_cfd.erosion.settings import erosion_settings
 from erosion_cfd.erosion.wall_loss import assess_wall
 from erosion_cfd.flow.settings import flow_settings
@@ -41,7 +41,7 @@ def loss_coefficient(grid, flow):
 def test_one_elbow_as_elbow_step_and_rotated_mesh(tmp_path):
     def answer(geometry):
         case, grid, flow = solve(geometry | {"orientation": "weightless"}, 15.0, fluid=AIR)
-        impacts = track_sand(grid, flow, tracking_settings(case), precise_enough(grid))
+        impacts = track_sand(grid, flow, tracking_settings(case), grains_needed(grid))
         peak = assess_wall(grid, impacts, erosion_settings(case)).summary["peak_mm_per_kg"]
         print(geometry["kind"], grid.cells, f"{flow.summary['pressure_drop_pa']:.2f} Pa, {peak:.3g} mm/kg")
         assert impacts.summary["lost"] == 0
