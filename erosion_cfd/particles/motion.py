@@ -35,16 +35,17 @@ LEAST_HOP = 0.05
 
 
 PlanLanes = namedtuple(
-    "PlanLanes", "step path velocity steady acceleration mean_flow fluid force fluctuation slip_variance relaxation"
+    "PlanLanes", "step path velocity pull acceleration mean_flow fluid force fluctuation slip_variance relaxation"
 )
 
 
 class Flight(NamedTuple):
-    """The velocity at time t is: steady + acceleration t + surplus exp(-t / relaxation)."""
+    """The grain's acceleration at time t is: acceleration + pull exp(-t / relaxation)."""
 
-    steady: Vector
+    velocity: Vector
+    """At the start."""
     acceleration: Vector
-    surplus: Vector
+    pull: Vector
     relaxation: float
 
 
@@ -65,12 +66,12 @@ def plan_step(model: Struct, cell: CellLanes, grain: GrainLanes, spot: SpotLanes
         relaxation = heaviness * _relaxation_in_gas(model, cell, grain.diameter, slipping, slipping * spot.slowness)
     else:
         relaxation = relaxation_time(model, grain.diameter, slipping)
-    steady = plus(fluid, relaxation, lag)
-    flight = Flight(steady, around.acceleration, minus(grain.velocity, steady), relaxation)
+    pull = plus(lag, 1 / relaxation, minus(fluid, grain.velocity))
+    flight = Flight(grain.velocity, around.acceleration, pull, relaxation)
     step = _cushioned(grain.diameter, around, flight, step)
-    path, velocity = flown(flight, step)
+    path, velocity = _path_after(flight, step), velocity_after(flight, step)
     return PlanLanes(
-        step, path, velocity, steady, around.acceleration, around.velocity, fluid, force,
+        step, path, velocity, pull, around.acceleration, around.velocity, fluid, force,
         fluctuation, slip_variance, relaxation,
     )  # fmt: skip
 
@@ -134,17 +135,20 @@ def _time_step(
 @inline
 def _cushioned(diameter: Lanes, around: Surroundings, flight: Flight, step: Lanes) -> Lanes:
     """The step, cut short if a rare eddy would throw a light grain at the wall without the slow fluid in between."""
-    gap, drop = around.height - 0.5 * diameter, -dot(flown(flight, step)[0], around.normal)
+    gap, drop = around.height - 0.5 * diameter, -dot(_path_after(flight, step), around.normal)
     shorter = np.minimum(step, np.maximum(step * _DEEPEST_DIVE * gap / drop, 0.3 * flight.relaxation))
     return np.where((gap < diameter) | (drop < _DEEPEST_DIVE * gap), step, shorter)
 
 
 @inline
-def flown(flight: Flight, time: Lanes) -> tuple[Vector, Vector]:
-    """The displacement and the velocity after this time. Also of a single grain."""
-    lost = -np.expm1(-time / flight.relaxation)
-    mean = plus(flight.steady, 0.5 * time, flight.acceleration)
-    return (
-        plus(times(time, mean), lost * flight.relaxation, flight.surplus),
-        plus(plus(flight.steady, time, flight.acceleration), 1 - lost, flight.surplus),
-    )
+def velocity_after(flight: Flight, time: Lanes) -> Vector:
+    """Also of a single grain."""
+    pulled = -flight.relaxation * np.expm1(-time / flight.relaxation)
+    return plus(plus(flight.velocity, time, flight.acceleration), pulled, flight.pull)
+
+
+@inline
+def _path_after(flight: Flight, time: Lanes) -> Vector:
+    x = time / flight.relaxation
+    pulled = np.where(x < 0.03, 1 / 2 + x * (x / 24 - 1 / 6), (1 + np.expm1(-x) / x) / x)  # the series keeps its digits
+    return times(time, plus(plus(flight.velocity, 0.5 * time, flight.acceleration), pulled * time, flight.pull))

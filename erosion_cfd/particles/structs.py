@@ -68,7 +68,7 @@ PLAN = _struct(
         ("step", "f4"),
         ("path", "f4", 3),
         ("velocity", "f4", 3),  # at the end
-        ("steady", "f4", 3),  # this and the next are those of its Flight
+        ("pull", "f4", 3),  # this and the next are those of its Flight
         ("acceleration", "f4", 3),
         ("mean_flow", "f4", 3),
         ("fluid", "f4", 3),  # the velocity that the grain feels, with the turbulence

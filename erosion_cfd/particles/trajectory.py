@@ -6,7 +6,7 @@ from erosion_cfd.arrays import Array
 from erosion_cfd.jit import inline, serial
 from erosion_cfd.particles import structs
 from erosion_cfd.particles.contact import rubbed, strike
-from erosion_cfd.particles.motion import Flight, flown
+from erosion_cfd.particles.motion import Flight, velocity_after
 from erosion_cfd.particles.structs import FLYING, TO_INLET, TO_OUTLET, TO_WALL, Struct
 from erosion_cfd.particles.walk import above_wall, bent, is_aloft, walk
 from erosion_cfd.vectors import Vector, dot, get, minus, plus, put, size, times, unit
@@ -58,8 +58,7 @@ def take_step(model: Struct, cells: Array, grain: Struct, plan: Struct, hits: Ar
 
 @inline
 def _velocity_after(grain: Struct, plan: Struct, time: float) -> Vector:
-    steady = get(plan.steady)
-    return flown(Flight(steady, get(plan.acceleration), minus(get(grain.velocity), steady), plan.relaxation), time)[1]
+    return velocity_after(Flight(get(grain.velocity), get(plan.acceleration), get(plan.pull), plan.relaxation), time)
 
 
 @inline

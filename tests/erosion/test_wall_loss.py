@@ -19,8 +19,7 @@ from erosion_cfd.erosion.settings import erosion_notices, erosion_settings
 from erosion_cfd.erosion.wall_loss import assess_wall
 from erosion_cfd.particles.impacts import Impacts
 from erosion_cfd.screening.table import screen
-from erosion_cfd.stages import findings
-from erosion_cfd.stages.findings import Solve
+from erosion_cfd.stages.formula_gap import below_formula
 from tests.mesh.samples import ELBOW, case_of, grid_of
 from tests.particles.ducts import SAND
 
@@ -233,5 +232,5 @@ def test_a_coarse_mesh_warns_with_an_estimate(elbow, refinement, warned):
 @pytest.mark.parametrize(("speed", "noted"), [(20.0, False), (0.05, True)])
 def test_a_peak_far_below_the_formula_is_noted(elbow, speed, noted):
     case = case_of(ELBOW, sand={"diameter": "300 um", "rate": "1 g/s"})
-    own = Solve(case, wall_loss=assess_wall(elbow, rain(elbow, 500, speed=speed), erosion_settings(case)))
-    assert [notice.code for notice in findings._below_formula(own, screen(case))] == ["cfd_below_formula"] * noted
+    loss = assess_wall(elbow, rain(elbow, 500, speed=speed), erosion_settings(case))
+    assert [notice.code for notice in below_formula(case, loss, screen(case))] == ["cfd_below_formula"] * noted

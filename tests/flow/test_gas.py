@@ -1,5 +1,6 @@
 """Compressible flow on coarse meshes: against exact flows, the incompressible answer, and itself by another route."""
 
+import inspect
 from dataclasses import replace
 
 import numpy as np
@@ -51,5 +52,5 @@ def test_a_slow_gas_gives_the_incompressible_answer(grid, monkeypatch):
 
 
 def test_loth_s_drag():  # worked by hand from the equations of Loth et al. (2021)
-    found = [loth_drag(1e4, mach) for mach in (0.0, 0.3, 0.6, 0.9, 1.2)]
+    found = inspect.unwrap(loth_drag)(1e4, np.array([0.0, 0.3, 0.6, 0.9, 1.2]))
     assert found == pytest.approx([0.3988, 0.4128, 0.4983, 0.6960, 0.9531], abs=1e-4)

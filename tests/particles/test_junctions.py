@@ -9,6 +9,7 @@ from erosion_cfd.mesh.generate import make_mesh
 from erosion_cfd.mesh.settings import mesh_settings
 from erosion_cfd.particles.settings import tracking_settings
 from erosion_cfd.particles.sources import SandSource, portions
+from erosion_cfd.particles.structs import FAMILY
 from erosion_cfd.particles.tracking import track_sand
 from tests.case.test_legs import DIVIDING, tee
 
@@ -46,6 +47,8 @@ def test_a_dividing_tee_meters_the_flow_and_heavy_sand_flies_on():
 
 def test_a_small_share_of_the_sand_gets_its_grains_in_the_long_run():
     sources = [SandSource(None, None, share) for share in (0.0001, 0.9999)]
-    blocks = [portions(sources, first, 2500) for first in range(0, 1_000_000, 2500)]
+    blocks = [portions(sources, first, 2500) for first in range(0, 1_000_000 * FAMILY, 2500)]
     assert all(sum(count for _, _, count in block) == 2500 for block in blocks)
-    assert sum(n for block in blocks for source, _, n in block if source is sources[0]) == pytest.approx(100, abs=2)
+    assert sum(n / FAMILY for block in blocks for source, _, n in block if source is sources[0]) == pytest.approx(
+        100, abs=2
+    )
