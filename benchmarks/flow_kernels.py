@@ -19,7 +19,18 @@ from erosion_cfd.flow.solver import solve_flow
 from erosion_cfd.mesh.generate import make_mesh
 from erosion_cfd.mesh.settings import mesh_settings
 
-MODULES = ("multigrid", "momentum", "transport", "turbulence", "pressure", "state", "anderson", "wall")
+MODULES = (
+    "multigrid",
+    "momentum",
+    "transport",
+    "turbulence",
+    "pressure",
+    "state",
+    "anderson",
+    "flutter",
+    "wall",
+    "stencil",
+)
 
 
 @numba.njit(parallel=True)
@@ -67,6 +78,11 @@ def main() -> None:
         print(f"  {name:12}{spent / total:5.0%}{traffic[name] / spent / 1e9:6.1f} GB/s")
     print(f"  {'the rest':12}{1 - seconds.total() / total:5.0%}")
     print(f"All kernels: {traffic.total() / seconds.total() / 1e9:.1f} GB/s. Triad: {stream_triad() / 1e9:.1f} GB/s")
+    numba.set_num_threads(1)
+    seconds.clear()
+    start = time.perf_counter()
+    solve_flow(grid, settings)
+    print(f"Outside the parallel kernels, on one thread: {1 - seconds.total() / (time.perf_counter() - start):.1%}")
 
 
 if __name__ == "__main__":

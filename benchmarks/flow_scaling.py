@@ -7,6 +7,8 @@ from benchmarks.stage import ROOT, Stages
 
 CASE = ROOT / "config/cases/vieira2016.yaml"
 REFINEMENTS = (1.3, 2.85)  # about 100,000 and a million cells
+UNFOLDED = 2.9
+"""An odd number of cells across, so that none of their faces lies in the plane of symmetry."""
 
 
 def main(folder: Path) -> bool:
@@ -26,12 +28,19 @@ def main(folder: Path) -> bool:
             f"{one.seconds:.1f} s on one, or {threads:.2f} times as fast (target 1.6)",
             flush=True,
         )
+    whole = Stages(folder / "whole", CASE, [f"mesh.refinement={UNFOLDED}"])
+    whole.run("mesh")
+    cost = whole.run("flow", NUMBA_CACHE_DIR=str(folder / "cache"))
+    count, iterations = len(whole.flow().p), whole.flow().summary["iterations"]
+    print(
+        f"Without symmetry, {count:,} cells, {iterations} iterations: {cost.seconds:.1f} s, {cost.peak_bytes / count:.0f} bytes a cell"
+    )
     compiling, memory = cold - costs[0].seconds, costs[1].peak_bytes / cells[1]
     growth = costs[1].seconds / costs[0].seconds * 10 * cells[0] / cells[1]
     print(f"Ten times the cells take {growth:.1f} times as long (at most 20)")
-    print(f"Peak memory of the large solve: {memory:.0f} bytes a cell (at most 1500)")
+    print(f"Peak memory of the large solve: {memory:.0f} bytes a cell (at most 900)")
     print(f"First compilation: {compiling:.0f} s (at most 90)")
-    return threads >= 1.6 and growth <= 20 and memory <= 1500 and compiling <= 90
+    return threads >= 1.6 and growth <= 20 and memory <= 900 and compiling <= 90
 
 
 if __name__ == "__main__":

@@ -119,13 +119,13 @@ def write_control(case: Path, iterations: int) -> None:
     write(case, "system/controlDict", control | saving | {"runTimeModifiable": "false"})
 
 
-def write_schemes(case: Path, more: dict[str, str]) -> None:
+def write_schemes(case: Path, more: dict[str, str], gradient: str = "Gauss linear") -> None:
     convection = {
         "div(phi,U)": "bounded Gauss linearUpwind grad(U)",
         '"div\\(phi,(k|epsilon)\\)"': "bounded Gauss limitedLinear 1",
         "default": "Gauss linear",
     }
-    schemes = {"ddt": "steadyState", "grad": "Gauss linear", "laplacian": "Gauss linear corrected"}
+    schemes = {"ddt": "steadyState", "grad": gradient, "laplacian": "Gauss linear corrected"}
     schemes |= {"interpolation": "linear", "snGrad": "corrected"}
     defaults = {f"{term}Schemes": {"default": scheme} for term, scheme in schemes.items()}
     write(case, "system/fvSchemes", defaults | {"divSchemes": convection | more})
@@ -137,9 +137,9 @@ def write_turbulence(case: Path, settings: FlowSettings) -> None:
     write(case, "constant/turbulenceProperties", turbulence)
 
 
-def _write_model(case: Path, settings: FlowSettings, iterations: int, relaxation: float) -> None:
+def _write_model(case: Path, settings: FlowSettings, iterations: int, relaxation: float, gradient: str) -> None:
     write_control(case, iterations)
-    write_schemes(case, {})
+    write_schemes(case, {}, gradient)
     write_turbulence(case, settings)
     multigrid = {"preconditioner": "GAMG", "smoother": "DIC", "nVcycles": 1, "nCellsInCoarsestLevel": 200}
     transported = '"(U|k|epsilon)"'
@@ -196,11 +196,17 @@ def errors(velocity: Array, drop: float, true_velocity: Array, true_drop: float,
 
 
 def solve(
-    case: Path, grid: Grid, settings: FlowSettings, cores: int, iterations: int, relaxation: float = 0.95
+    case: Path,
+    grid: Grid,
+    settings: FlowSettings,
+    cores: int,
+    iterations: int,
+    relaxation: float = 0.95,
+    gradient: str = "Gauss linear",
 ) -> Answer:
     """Solve in the empty folder `case`, for our flow settings. Only simpleFoam itself is timed."""
     write_mesh(case, grid)
-    _write_model(case, settings, iterations, relaxation)
+    _write_model(case, settings, iterations, relaxation, gradient)
     write_start(case, grid, settings)
     decompose(case, cores)
     clock = run(case, "simpleFoam", cores)

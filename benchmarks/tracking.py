@@ -117,13 +117,14 @@ def main() -> bool:
         flow = stages(count).run("flow", cores)
         ours, tenfold = (stages(particles).run("impacts", cores) for particles in (count, 10 * count))
         peer = peer_rate(Path(name, "openfoam"), stages(count).grid(), stages(count).flow(), count // 5, cores)
-    speed_up, growth = count / ours.seconds / peer, tenfold.seconds / ours.seconds
+    speed_up, growth = 10 * count / tenfold.seconds / peer, tenfold.seconds / ours.seconds
     print(
         f"{count:,} trajectories in {ours.seconds:.1f} s; the flow takes {flow.seconds:.1f} s (target: no longer)\n"
-        f"{count / ours.seconds:,.0f} a second, {speed_up:.1f} times OpenFOAM's {peer:,.0f} (target 5)\n"
+        f"{count / ours.seconds:,.0f} a second, {count / ours.seconds / peer:.1f} times OpenFOAM's {peer:,.0f}\n"
+        f"with ten times as many, where our start matters little, {speed_up:.1f} times (target 10)\n"
         f"ten times as many take {growth:.1f} times as long (target 11) in {tenfold.peak_bytes / 1e9:.2f} GB (target 2)"
     )
-    return ours.seconds <= flow.seconds and speed_up >= 5 and growth <= 11 and tenfold.peak_bytes < 2e9
+    return ours.seconds <= flow.seconds and speed_up >= 10 and growth <= 11 and tenfold.peak_bytes < 2e9
 
 
 if __name__ == "__main__":

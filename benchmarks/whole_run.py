@@ -28,6 +28,7 @@ class WholeRun(NamedTuple):
     grains: int
     peak_mm_per_year: float
     relative_error: float
+    tracking_seconds: float
 
 
 def command(root: Path, folder: str, *arguments: str) -> str:
@@ -46,8 +47,9 @@ def run(root: Path, example: str, overrides: Sequence[str]) -> WholeRun:
         command(root, folder, "run", "case.yaml", *(f"--set={override}" for override in overrides))
         seconds = time.perf_counter() - start
         summary = json.loads(Path(folder, "results/case/summary.json").read_bytes())
+        tracking = float(Path(folder, "logs/case/impacts.tsv").read_text().splitlines()[1].split()[0])
     peak = (summary["erosion"][key] for key in ("peak_mm_per_year", "peak_relative_error"))
-    return WholeRun(seconds, summary["mesh"]["cells"], summary["particles"]["tracked"], *peak)
+    return WholeRun(seconds, summary["mesh"]["cells"], summary["particles"]["tracked"], *peak, tracking)
 
 
 def compare(copies: dict[str, Path], example: str, repeats: int, overrides: Sequence[str]) -> bool:
@@ -60,7 +62,7 @@ def compare(copies: dict[str, Path], example: str, repeats: int, overrides: Sequ
         peak = f"{last.peak_mm_per_year:.3g} | {100 * last.relative_error:.1f} %"
         print(
             f"| {example} | {name} | {last.cells:,} | {last.grains:,} | {peak} | {seconds:.1f} s "
-            f"| {times[0] / seconds:.1f} |",
+            f"| {times[0] / seconds:.1f} | {last.tracking_seconds:.1f} s |",
             flush=True,
         )
     return times[0] / times[1] >= TARGET
@@ -72,8 +74,10 @@ def main() -> int:
     parser.add_argument("--repeats", type=int, default=3, help="of which the median counts")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="for both copies")
     options = parser.parse_args()
-    print("| Example | Version | Cells | Grains | Peak, mm/year | Its standard error | Whole run | Times as fast |")
-    print("|---" * 8 + "|")
+    print(
+        "| Example | Version | Cells | Grains | Peak, mm/year | Its standard error | Whole run | Times as fast | Tracking |"
+    )
+    print("|---" * 9 + "|")
     with tempfile.TemporaryDirectory() as folder:
         copies = {RELEASE: unpack_release(Path(folder)), "Now": ROOT}
         met = [compare(copies, example, max(options.repeats, 1), options.set) for example in options.examples]

@@ -30,7 +30,7 @@ class MeshError(NamedTuple):
 NO_MESH_ERROR = MeshError(0.0)
 # At refinement 1, from the table in docs/validation/geometries.md. They fall in proportion to the cells' size.
 _HEXAHEDRA, _TETRAHEDRA = MeshError(0.08), MeshError(0.12)
-_SEPARATING, _JETTING, _CHOKED = MeshError(0.3, 0.3), MeshError(2.0, 2.0), MeshError(0.8)
+_SEPARATING, _JETTING, _CHOKED = MeshError(0.3, 0.3), MeshError(2.0, 2.0), MeshError(0.15)
 _THROTTLED = 0.6
 """A throat of this share of the inlet's area, or less, makes jets."""
 _INLET_FACES = 480

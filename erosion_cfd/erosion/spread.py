@@ -18,8 +18,8 @@ from erosion_cfd.particles.tracking import track_sand
 ROUGHNESS_RANGE = (math.radians(0.5), math.radians(8))
 """From a polished wall to a rough one."""
 
-_SHARE, _FEWEST = 0.1, 1000
-"""Of the grains, for each trial wall."""
+_SHARE, _FEWEST, _PLENTY = 0.1, 1000, 10_000
+"""Of the grains, for each trial wall. Beyond plenty, half that share."""
 
 
 def wall_factors(grid: Grid, flow: FlowField, impacts: Impacts, domain: Domain | None = None) -> tuple[float, float]:
@@ -28,7 +28,7 @@ def wall_factors(grid: Grid, flow: FlowField, impacts: Impacts, domain: Domain |
     Fewer grains serve, under an average that is twice as wide. Each trial is compared with as many of the given ones.
     """
     tracked, averager = impacts.summary["tracked"], Averager(grid, impacts.passage, 2 * WIDTH)
-    count = min(max(round(_SHARE * tracked), _FEWEST), tracked)
+    count = min(max(round(_SHARE * tracked), _FEWEST), max(round(_SHARE / 2 * tracked), _PLENTY), tracked)
 
     def peak(found: Impacts) -> float:
         loss = reference_loss(found) * (found.particle < count) * found.summary["tracked"]

@@ -50,7 +50,7 @@ class _Solve:
 
         folding = fold(grid, inlets + outlets)
         self.stencil = build_stencil(folding.sector, bore)
-        shape = ("cell_centre", "cell_faces", "face_centre", "face_area")
+        shape = ("points", "cell_nodes", "face_nodes", "cell_centre", "cell_faces", "face_centre", "face_area")
         self.grid = replace(folding.sector, **dict.fromkeys(shape))  # type: ignore[arg-type]
         """Without what the stencil replaces, which is a fifth of a large solve's memory."""
         self.folding = folding._replace(sector=self.grid)

@@ -22,7 +22,7 @@ _PER_WALL_FACE = ("wall_shear", "y_plus")
 
 @dataclass(frozen=True)
 class Sector(Grid):
-    """Part of a grid, without its points. The faces in the planes of symmetry come last."""
+    """Part of a grid, which need not have its points. The faces in the planes of symmetry come last."""
 
     mirror_faces: int = 0
 
@@ -79,12 +79,20 @@ def fold(grid: Grid, ends: list[OpenEnd]) -> Folding:
             flips[behind, axis] = -1
             cell_image = np.where(behind[cell_image], twins[0][cell_image], cell_image)
             face_image = np.where(behind[grid.owner[face_image]], twins[1][face_image], face_image)
+    if flips.min() > 0:
+        whole = Sector(**vars(grid))
+        return Folding(whole, cell_image, face_image, cell_image, face_image, flips, np.ones(1, np.int8), grid.wall)
+    return _folded(grid, cell_image, face_image, flips)
+
+
+def _folded(grid: Grid, cell_image: Array, face_image: Array, flips: Array) -> Folding:
+    """The images are still numbered as in the whole."""
     inside = cell_image == np.arange(grid.cells)
     owned, beside = inside[grid.owner], np.pad(inside[grid.neighbour], (0, len(grid.owner) - len(grid.neighbour)))
     mirrors = np.flatnonzero((owned != beside)[grid.interior])
     plain = owned & beside
     plain[grid.inlet.start :] = owned[grid.inlet.start :]
-    cells, faces = np.flatnonzero(inside), np.append(np.flatnonzero(plain), mirrors)
+    cells, faces = np.flatnonzero(inside).astype(np.int32), np.append(np.flatnonzero(plain), mirrors).astype(np.int32)
 
     number, place = np.cumsum(inside, dtype=np.int32) - 1, np.full(len(grid.owner) + 1, -1, np.int32)
     place[faces] = np.arange(len(faces))

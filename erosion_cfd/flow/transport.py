@@ -10,13 +10,14 @@ from erosion_cfd.flow.stencil import SLOTS, Stencil
 from erosion_cfd.jit import inline, kernel, prange
 from erosion_cfd.lanes import load, packed, store
 
-_MOST_SLABS = 8
-_FEWEST_ROWS = 500  # below this a slab is not worth a thread
+_FEW_SLABS, _MOST_SLABS = 8, 64
+_FEWEST_ROWS, _USUAL_ROWS = 500, 2000
+"""Of a slab. Below the first it is not worth a thread. Thinner slabs carry news less far in a sweep."""
 
 
 def slab_bounds(rows: int, bandwidth: int) -> Array:
     """Cut rows into slabs that touch only the next one, so that every other slab can be swept at once."""
-    room = min(rows // max(bandwidth, _FEWEST_ROWS), _MOST_SLABS)
+    room = min(rows // max(bandwidth, _FEWEST_ROWS), max(rows // _USUAL_ROWS, _FEW_SLABS), _MOST_SLABS)
     slabs = 2 ** int(np.log2(room)) if room >= 4 else 1
     return np.linspace(0, rows, slabs + 1).astype(np.uint32)
 

@@ -26,11 +26,11 @@ def run(inputs: Files, outputs: Files, settings: FlowSettings) -> None:
         share = min(fallen / max(-math.log(settings.tolerance), 1.0), 0.95)
         advance(share, f"iteration {iteration}, residual {max(row[:_DROP]):.1e}, pressure drop {row[_DROP]:.5g} Pa")
 
-    grid, result = store.load(inputs["grid"], Grid), outputs["flow"]
+    handed, result = [store.load(inputs["grid"], Grid)], outputs["flow"]  # so that the solver can free the grid
     # Named so that another mesh, other settings or other code never resume from it.
-    origin = fingerprint([grid.mesh_hash, to_plain(settings), source_hash(__name__)])
+    origin = fingerprint([handed[0].mesh_hash, to_plain(settings), source_hash(__name__)])
     announce("solving")
-    flow = solve_flow(grid, settings, progress, result.with_name(f".checkpoint-{origin}.h5"))
+    flow = solve_flow(handed.pop(), settings, progress, result.with_name(f".checkpoint-{origin}.h5"))
     store.save(result, flow)
     for old in result.parent.glob(".checkpoint-*"):
         old.unlink(missing_ok=True)

@@ -81,7 +81,17 @@ def worn(name, **changes):
         "peak_region",
         "wall_loss_kg_per_kg",
     )
-    print(name, changes, grid.cells, "cells", {key: found[key] for key in shown})
+    print(
+        name,
+        changes,
+        grid.cells,
+        "cells",
+        flow.summary["iterations"],
+        "iterations",
+        flow.fallbacks,
+        "fallbacks",
+        {key: found[key] for key in shown},
+    )
     return found, loss.per_kg
 
 

@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 
 from benchmarks import openfoam
+from erosion_cfd.flow.controls import FIRST_ORDER, LADDER
 from erosion_cfd.flow.solver import solve_flow
 from tests.flow.problems import solved, unit_case
 from tests.validation import flow_comparisons as compared
+from tests.validation.runs import ROOT
+from tests.validation.runs import solved as example
 
 pytestmark = pytest.mark.validation
 
@@ -58,6 +61,27 @@ def test_sudo1998_bend_beside_openfoam(tmp_path):
     assert ours <= theirs
 
 
+def test_on_tetrahedra_openfoam_s_two_gradients_lie_on_either_side(tmp_path):
+    """Its plain Gauss gradient is not exact for linear fields there, while its least squares and ours are."""
+    step = {
+        "kind": "cad",
+        "file": str(ROOT / "erosion_cfd/mesh/examples/elbow.step"),
+        "inlet": "inlet",
+        "outlet": "outlet",
+    }
+    straights = {"geometry__upstream_length": "150 mm", "geometry__downstream_length": "150 mm"}
+    _, grid, flow = example("elbow", flow__inlet="uniform", geometry=step)
+    ours, hexahedra = (
+        each.summary["pressure_drop_pa"] for each in (flow, example("elbow", flow__inlet="uniform", **straights)[2])
+    )
+    gauss, fitted = (
+        openfoam.solve(tmp_path / str(i), grid, flow.settings, 1, 200, 0.9, gradient).pressure_drop
+        for i, gradient in enumerate(("Gauss linear", "pointCellsLeastSquares"))
+    )
+    print("Pa on tetrahedra", ours, "by OpenFOAM", gauss, fitted, "on hexahedra", hexahedra)
+    assert fitted < ours < gauss and ours == pytest.approx(hexahedra, rel=0.08)
+
+
 def seeded_elbow(seed):
     """The first eight take the corners of the range. Odd seeds are gases."""
     random = np.random.default_rng(seed)
@@ -70,11 +94,16 @@ def seeded_elbow(seed):
     return unit_case(shape, reynolds, fluid=fluid, flow={"velocity": f"{reynolds * viscosity / density / bore} m/s"})
 
 
+TIGHTEST = 6
+"""The seed of the tightest 180 degree bend at the highest Reynolds number."""
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_defaults_converge_on_any_elbow(seed):
     grid, flow = solved(seeded_elbow(seed))
     print(grid.cells, flow.summary["iterations"], [notice.code for notice in flow.notices])
     assert flow.summary["mass_imbalance"] < 1e-6
+    assert flow.fallbacks == 0 or (seed == TIGHTEST and LADDER[flow.fallbacks].kink > FIRST_ORDER)
     if seed % 4 == 2:
         exact = solve_flow(grid, replace(flow.settings, tolerance=1e-5))
         drops = [field.summary["pressure_drop_pa"] for field in (flow, exact)]

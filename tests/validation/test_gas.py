@@ -141,9 +141,8 @@ def test_methane_from_200_to_60_bar_on_the_default_mesh_and_a_finer_one(command,
     summary = json.loads((tmp_path / "results/choke/summary.json").read_text())
     fine = worn("critical", mesh__refinement=1.5, tracking__particles=300_000)[0]
     print(summary["flow"], summary["life"]["trim_years"], change(fine, summary["erosion"]))
+    print(summary["particles"], summary["erosion"]["regions"], fine["regions"], summary["warnings"])
     assert summary["flow"]["choked"] and summary["life"]["trim_years"] > 0
     assert summary["particles"]["lost"] == fine["lost"] == 0
     assert abs(change(*(found["regions"]["bean"] for found in (fine, summary["erosion"])))[0]) < 0.2
-    if abs(change(fine, summary["erosion"])[0]) >= 0.2:
-        assert "mesh_dependent" in [warning["code"] for warning in summary["warnings"]]
-        pytest.xfail("the wall behind the bean wears half as fast on the finer mesh; see docs/validation/geometries.md")
+    assert abs(change(fine, summary["erosion"])[0]) < 0.2

@@ -7,12 +7,14 @@ from tests.mesh.samples import draw_elbow, write_cad
 from tests.validation.runs import EXAMPLES, GAS, change, solved, worn
 
 pytestmark = pytest.mark.validation
+WATER_IN_TEE = {"fluid__density": "998 kg/m^3", "fluid__viscosity": "1 cP"}
+WATER_IN_TEE |= {"flow__inlets__run1__velocity": "3 m/s", "flow__inlets__branch__velocity": "5 m/s"}
 
 
 def assert_within_15_percent_or_warned(name, keys, reference):
     case, grid, _ = solved(name, **keys)
     (moved, noise), (estimate, notices) = change(worn(name, **keys)[0], reference), estimated_error(case, grid)
-    print(f"TABLE {name} {'gas' if 'fluid__density' in keys else 'water'} {moved:+.0%} +- {noise:.0%},", estimate)
+    print(f"TABLE {name} {case.fluid.density} kg/m3 {moved:+.0%} +- {noise:.0%},", estimate)
     assert abs(moved) <= (estimate.size + 2 * noise if notices else 0.15)
 
 
@@ -20,6 +22,11 @@ def assert_within_15_percent_or_warned(name, keys, reference):
 @pytest.mark.parametrize("name", [*EXAMPLES, "long-pipe"])
 def test_refinement_1_5(name, fluid):
     assert_within_15_percent_or_warned(name, fluid, worn(name, **fluid, mesh__refinement=1.5)[0])
+
+
+@pytest.mark.parametrize("fluid", [WATER_IN_TEE, {}], ids=["water", "gas"])
+def test_refinement_1_5_of_a_tee(fluid):
+    assert_within_15_percent_or_warned("tee", fluid, worn("tee", **fluid, mesh__refinement=1.5)[0])
 
 
 def test_a_step_elbow_in_water(tmp_path):
