@@ -67,7 +67,7 @@ def compare(name: str, trial: Trial, folder: Path) -> bool:
     peer = openfoam.solve(folder / "openfoam", grid, flow.settings, 2, trial.iterations, trial.relaxation)
     apart = openfoam.errors(*answer, peer.velocity, peer.pressure_drop, bulk)
     print(
-        f"{name}: {grid.cells:,} cells, of which we solve {sector.cells:,}, at Reynolds {flow.summary['reynolds']:.2g}\n"
+        f"{name}: {grid.cells:,} cells ({sector.cells:,} solved) at Reynolds {flow.summary['reynolds']:.2g}\n"
         f"  ours      {seconds:6.1f} s, {flow.summary['iterations']} iterations; "
         f"left in velocity {left[0]:.3%}, in pressure drop {left[1]:.3%}\n"
         f"  OpenFOAM  {peer.seconds:6.1f} s, {peer.iterations} iterations{'' if peer.settled else ' (not settled)'}; "

@@ -33,7 +33,8 @@ def main(folder: Path) -> bool:
     cost = whole.run("flow", NUMBA_CACHE_DIR=str(folder / "cache"))
     count, iterations = len(whole.flow().p), whole.flow().summary["iterations"]
     print(
-        f"Without symmetry, {count:,} cells, {iterations} iterations: {cost.seconds:.1f} s, {cost.peak_bytes / count:.0f} bytes a cell"
+        f"Without symmetry, {count:,} cells, {iterations} iterations: {cost.seconds:.1f} s, "
+        f"{cost.peak_bytes / count:.0f} bytes a cell"
     )
     compiling, memory = cold - costs[0].seconds, costs[1].peak_bytes / cells[1]
     growth = costs[1].seconds / costs[0].seconds * 10 * cells[0] / cells[1]

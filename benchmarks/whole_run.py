@@ -75,7 +75,7 @@ def main() -> int:
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="for both copies")
     options = parser.parse_args()
     print(
-        "| Example | Version | Cells | Grains | Peak, mm/year | Its standard error | Whole run | Times as fast | Tracking |"
+        "| Example | Version | Cells | Grains | Peak, mm/year | Standard error | Whole run | Times as fast | Tracking |"
     )
     print("|---" * 9 + "|")
     with tempfile.TemporaryDirectory() as folder:

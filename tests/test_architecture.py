@@ -12,7 +12,7 @@ import pytest
 import erosion_cfd
 
 PACKAGE = Path(erosion_cfd.__file__).parent
-ORDER = ["case", "mesh", "flow", "particles", "erosion", "screening", "integrity"]
+ORDER = ["lanes", "case", "mesh", "flow", "particles", "erosion", "screening", "integrity"]
 ORDER += ["output", "fleet", "stages", "workflow", "api", "cli"]
 EDGES = ORDER[ORDER.index("output") :]
 MODULES = [path for path in sorted(PACKAGE.rglob("*.py")) if path.parent != PACKAGE or not path.stem.startswith("__")]
