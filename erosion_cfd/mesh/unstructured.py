@@ -36,7 +36,7 @@ def draft(triangulate: Triangulator, bore: float) -> Draft:
     ends = (surface.triangles[surface.face == patch].ravel() for patch in (INLET, OUTLET))
     speed, throat = potential_flow(*fill(surface.points, surface.triangles), *ends)
     inlet = surface.sizes[surface.face == INLET].sum()
-    return Draft(surface, _width(surface, bore), inlet * speed[: len(surface.points)], throat / inlet)
+    return Draft(surface, _width(surface, bore), inlet * speed[: len(surface.points)], float(throat / inlet))
 
 
 def _width(surface: Surface, bore: float) -> Array:

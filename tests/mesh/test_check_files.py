@@ -8,6 +8,7 @@ import pytest
 import yaml
 from matplotlib.image import imread
 
+import erosion_cfd
 from erosion_cfd.output import terminal
 from erosion_cfd.output.units import shown_in
 from erosion_cfd.stages.instant import face_picture
@@ -64,3 +65,18 @@ def test_what_was_understood_is_worded_in_either_system(tmp_path, system, words)
     with shown_in(system), terminal.console.capture() as captured:
         terminal.print_sections({"mesh": found.understood})
     assert all(re.search(word, captured.get()) for word in [*words, "Unit of the file +mm", "Thinnest"])
+
+
+def test_a_gas_through_a_narrowing_file_is_checked(tmp_path):
+    """The throat is measured with numpy, whose own truth values cannot repeat a list. It is the drawn 30 mm bore."""
+
+    def venturi(occ):
+        return occ.fuse(rod(occ, 0, 200, 15), rod(occ, 0, 60, 25) + rod(occ, 140, 200, 25))[0]
+
+    gas = {"fluid": {"density": "40 kg/m^3", "viscosity": "1.3e-5 Pa*s"}}
+    gas["flow"] = {"velocity": "10 m/s", "pressure": "50 bar"}
+    geometry = cad(write_cad(tmp_path / "venturi.step", venturi), **PIPE_ENDS)
+    case = erosion_cfd.load_case(saved(tmp_path / "case.yaml", yaml.safe_dump({"geometry": geometry, **gas})))
+    assert type(case.geometry.throat_area) is float
+    assert case.geometry.throat_area == pytest.approx(np.pi * 0.015**2, rel=0.25)
+    assert "rate_near_critical" not in [warning["code"] for warning in erosion_cfd.check(case)["warnings"]]
