@@ -8,7 +8,7 @@ BY_FILE := -n $(WORKERS) --dist loadfile --no-loadscope-reorder
 # Without its bytecode each job's process takes a second longer to start.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test validate mutants benchmark lint reference lock setup
+.PHONY: run test validate soak mutants benchmark lint reference lock setup
 
 run: setup  ## run the cases in config/cases/
 	$(BIN)/snakemake --quiet rules host progress
@@ -19,6 +19,9 @@ test: setup  ## the tests that need only Python
 validate: setup  ## comparisons with measurements, other programs, and the lowest versions of the libraries
 	bash scripts/system-packages.sh openfoam openmpi-bin python3-paraview chromium slurm-wlm munge
 	$(BIN)/python -m pytest $(BY_FILE) -m validation
+
+soak: setup  ## 200 seeded whole cases, or SEEDS=FIRST-LAST; it can be stopped and resumed
+	$(BIN)/python -m tests.soak --workers $(WORKERS) $(if $(SEEDS),--seeds $(SEEDS))
 
 mutants: setup  ## whether the tests notice wrong edits to the life, fleet and screening code
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock -e '.[mutants]'
