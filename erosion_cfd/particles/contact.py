@@ -4,6 +4,7 @@ import math
 
 from erosion_cfd.arrays import Array
 from erosion_cfd.jit import inline, serial
+from erosion_cfd.particles.bed import lands_on_bed
 from erosion_cfd.particles.motion import LEAST_HOP
 from erosion_cfd.particles.rebound import rebound
 from erosion_cfd.particles.rigid import bounce
@@ -55,7 +56,7 @@ def strike(
     put(grain.struck_normal, normal)
     if struck:
         put(grain.struck_at, position)
-        if grain.lead_in <= 0:
+        if grain.lead_in <= 0 and not lands_on_bed(model, grain, normal):
             _record(grain, hits, face, size(velocity), approach)
     hop, fastest = LEAST_HOP * grain.diameter, size(velocity)
     if not struck and not _can_hop(grain, min(fastest, abs(approach) + 4 * model.roughness * fastest), pressing, hop):

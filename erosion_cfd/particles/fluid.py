@@ -34,7 +34,7 @@ CellLanes = namedtuple(
     "CellLanes",
     "height normal curvature layer stride reach acceleration u_rms_slope lagrangian_time_slope density viscosity",
 )
-GrainLanes = namedtuple("GrainLanes", "velocity slip fluctuation slip_variance diameter relaxation")
+GrainLanes = namedtuple("GrainLanes", "velocity slip fluctuation slip_variance diameter relaxation burden")
 SpotLanes = namedtuple(
     "SpotLanes", "friction u_rms lagrangian_time wall_units rising slowness offset noise lead_in sliding"
 )

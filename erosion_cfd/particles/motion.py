@@ -54,7 +54,7 @@ def plan_step(model: Struct, cell: CellLanes, grain: GrainLanes, spot: SpotLanes
     """Solve for the motion during the next step, with the drag of its mean slip."""
     around = surroundings(model, cell, grain, spot)
     heaviness = 1 + model.carried / 3 * (cell.density - 1)  # the mass with the added mass, over that at the inlet
-    force = plus(get(model.weight), model.carried * cell.density / heaviness, around.acceleration)
+    force = plus(times(grain.burden, get(model.weight)), model.carried * cell.density / heaviness, around.acceleration)
     step = _time_step(model, cell, grain, spot, around, force)
     felt, fluctuation, slip_variance = stirred(grain, spot, around, step)
     fluid, lag = plus(mean_velocity(model, grain, spot, around, step), 1.0, felt), minus(force, around.acceleration)

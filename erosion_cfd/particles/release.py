@@ -32,6 +32,7 @@ def prepare(model: Struct, first: int, grains: Array) -> None:
     for i in range(len(grains)):
         grain, number = grains[i], first + i
         grain.random, grain.first_hit, grain.waiting = mix64(seed + np.uint64(number)), i * HITS_PER_GRAIN, True
+        grain.burden = 1.0
         place = (seed + np.uint64(number // FAMILY + 1) * GOLDEN) >> np.uint64(32)
         grain.diameter = model.sizes[(place * np.uint64(SIZE_POINTS)) >> np.uint64(32)]
         grain.heirs = min(FAMILY - 1 - number % FAMILY, len(grains) - 1 - i)

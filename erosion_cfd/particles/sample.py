@@ -5,12 +5,17 @@ from typing import Any
 import numpy as np
 
 from erosion_cfd.arrays import Array
-from erosion_cfd.particles.structs import DEPOSITED, HIT, HITS_PER_GRAIN
+from erosion_cfd.particles.structs import ESCAPED, HIT, HITS_PER_GRAIN
 
 MOST_KEPT = 1_000_000
 _LEAST_PASSING = 0.01
 
-_KEPT = np.dtype([*HIT.descr, ("particle", "i4"), ("diameter", "f4"), ("cutoff", "f4"), ("rests", "?")])
+_KEPT = np.dtype([*HIT.descr, ("particle", "i4"), ("diameter", "f4"), ("cutoff", "f4"), ("stranded", "?")])
+
+
+def is_stranded(grains: Array) -> Array:
+    """Those that came to rest, and that no lift got to the outlet."""
+    return (grains["rests"] > 0) & (grains["fate"] != ESCAPED)
 
 
 def label(first: int, grains: Array, hits: Array) -> Array:
@@ -24,7 +29,7 @@ def label(first: int, grains: Array, hits: Array) -> Array:
         grains["diameter"][grain],
         grains["cutoff"][grain],
     )
-    kept["rests"] = grains["fate"][grain] == DEPOSITED
+    kept["stranded"] = is_stranded(grains)[grain]
     return kept
 
 
@@ -44,14 +49,14 @@ class Sample:
             self._pieces = [hits[hits["priority"] > self._cutoff]]
             self._count = len(self._pieces[0])
 
-    def columns(self, tracked: int, deposited: int = 0) -> dict[str, Any]:
+    def columns(self, tracked: int, stranded: int = 0) -> dict[str, Any]:
         """The per-impact fields of `Impacts`.
 
-        A pocket in which sand rests fills up, and then all sand goes on. So the grains that went on stand for it all.
+        Even a pocket that strands sand fills up, and then all goes on. So the grains that went on stand for it all.
         """
         self._pieces = [hits := np.concatenate(self._pieces)]
         stands_for = np.maximum(1, np.maximum(hits["cutoff"], self._cutoff) / np.maximum(hits["importance"], 1e-30))
-        stands_for[~hits["rests"]] /= max(1 - deposited / tracked, _LEAST_PASSING)
+        stands_for[~hits["stranded"]] /= max(1 - stranded / tracked, _LEAST_PASSING)
         names = ("particle", "face", "speed", "angle", "diameter")
         return {name: np.ascontiguousarray(hits[name]) for name in names} | {
             "weight": stands_for.astype(float) / tracked

@@ -96,6 +96,7 @@ GRAIN = _struct(
         ("slip_variance", "f4"),  # the mean square of the slip that is too quick for the step
         ("diameter", "f4"),
         ("relaxation", "f4"),  # the time in which drag removes slip
+        ("burden", "f4"),  # the share of its weight that still acts
         ("whirl", "f8", 3),  # its spin times its radius, when it last left the wall
         ("coasted", "f8"),  # the time since
         ("age", "f8"),
@@ -105,6 +106,8 @@ GRAIN = _struct(
         ("random", "u8"),
         ("cell", "u8"),
         ("fate", "i8"),
+        ("rests", "i8"),  # how often it has come to rest
+        ("rested_at", "f8", 3),
         ("steps", "i8"),
         ("struck_at", "f8", 3),  # where it last made an impact
         ("struck_normal", "f8", 3),
@@ -149,6 +152,7 @@ MODEL = _struct(
         ("inlet_speed", "f8"),  # negative for sand in equilibrium
         ("step_scale", "f8"),
         ("most_steps", "i8"),
+        ("lifts", "i8"),  # how often a grain that rests is lifted
         ("patience", "i8"),  # steps between checks of a grain's headway
         ("longest_time", "f8"),
         ("track_spacing", "f8"),

@@ -7,11 +7,12 @@ import numpy as np
 from erosion_cfd.arrays import Array
 from erosion_cfd.jit import inline, serial
 from erosion_cfd.lanes import WIDTH, gather, scatter
+from erosion_cfd.particles.bed import lift
 from erosion_cfd.particles.domain import Domain
 from erosion_cfd.particles.fluid import CellLanes, GrainLanes, SpotLanes, locate
 from erosion_cfd.particles.motion import plan_step
 from erosion_cfd.particles.release import launch, prepare, release, succeed
-from erosion_cfd.particles.structs import FLYING, PLAN, SPOT, Struct
+from erosion_cfd.particles.structs import DEPOSITED, FLYING, PLAN, SPOT, Struct
 from erosion_cfd.particles.trajectory import draw, judge, take_step
 from erosion_cfd.vectors import get
 
@@ -109,5 +110,7 @@ def _advance(
         draw(model, grain, track)
     take_step(model, cells, grain, plan, hits, rubbing)
     judge(model, cells[grain.cell], grain)
+    if grain.fate == DEPOSITED:
+        lift(model, cells, grain)
     if len(track) and grain.fate != FLYING:
         draw(model, grain, track)

@@ -15,10 +15,11 @@ from erosion_cfd.flow.field import FlowField
 from erosion_cfd.mesh.cells import unit
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.particles import structs
+from erosion_cfd.particles.bed import MOST_LIFTS
 from erosion_cfd.particles.domain import Domain, build_domain
 from erosion_cfd.particles.drag import drag_factor
 from erosion_cfd.particles.impacts import Impacts, TrackingSettings, TrackingSummary
-from erosion_cfd.particles.sample import Sample, label
+from erosion_cfd.particles.sample import Sample, is_stranded, label
 from erosion_cfd.particles.shape import contact_of
 from erosion_cfd.particles.sources import Exits, SandSource, mingled, portions, sand_sources
 from erosion_cfd.particles.structs import GRAIN, HIT, HITS_PER_GRAIN, MODEL, Struct
@@ -99,7 +100,7 @@ def track_sand(
                 shares = zip(exits.names, (left / tally["tracked"]).tolist(), strict=True)
                 summary["outlets"] = [{"name": name, "sand_share": share} for name, share in shares]
             fixed["rubbing"] = rubbing * with_added_mass / tally["tracked"]
-            columns = sample.columns(tally["tracked"], tally["deposited"])
+            columns = sample.columns(tally["tracked"], tally["stranded"])
             impacts = Impacts(**columns, **fixed, summary=summary, notices=_notices(tally))
             ended = settings.particles or goal == MOST_PARTICLES or out_of_time()
             if ended or not needed or (factor := needed(impacts)) <= 1:
@@ -142,7 +143,7 @@ def make_model(grid: Grid, flow: FlowField, settings: TrackingSettings) -> Struc
     model.inlet_speed = -1 if settings.inlet_velocity is None else settings.inlet_velocity
     model.step_scale = settings.step_scale * (_LAMINAR_STEP if flow.settings.turbulence == "laminar" else 1.0)
     model.most_steps = (_MOST_STEPS + 100 * length / model.bore) / model.step_scale
-    model.patience = _PATIENCE / model.step_scale
+    model.patience, model.lifts = _PATIENCE / model.step_scale, MOST_LIFTS
     model.longest_time = _FLUSHES * length / model.speed
     model.track_spacing = max(model.bore / 20, 3 * length / _TRACK_POINTS)
 
@@ -180,10 +181,13 @@ def _passages(grid: Grid, domain: Domain, bore: float) -> Array:
 
 
 def _count(grains: Array, bore: float) -> dict[str, int]:
-    fates = dict(zip(_FATES, np.bincount(grains["fate"], minlength=len(_FATES)).tolist(), strict=True))
-    creeping = (grains["crept"] > 2 * bore) & (grains["fate"] != structs.DEPOSITED)
-    totals = {name: int(grains[name].sum()) for name in ("steps", "impacts")}
-    return {"tracked": len(grains), "creeping": int(creeping.sum()), **fates, **totals}
+    rested = (grains["rests"] > 0) & (grains["fate"] != structs.LOST)
+    counts = np.bincount(np.where(rested, structs.DEPOSITED, grains["fate"]), minlength=len(_FATES))
+    marked = {"creeping": (grains["crept"] > 2 * bore) & ~rested, "stranded": is_stranded(grains)}
+    totals = {
+        name: int(each.sum()) for name, each in (marked | {key: grains[key] for key in ("steps", "impacts")}).items()
+    }
+    return {"tracked": len(grains), **dict(zip(_FATES, counts.tolist(), strict=True)), **totals}
 
 
 def _summary(tally: Counter[str], rebound: str) -> TrackingSummary:
@@ -207,8 +211,15 @@ _DOUBTS = (
         "deposited",
         0.05,
         "sand_bed",
-        "{share} of the sand comes to rest. The wear allows for all sand going on once that place is full, but not "
-        "for the bed itself, so it is unreliable. Check the flow, and inspect the floor for corrosion under the sand.",
+        "{share} of the sand comes to rest. The wear allows roughly for its going on over a bed, but not for the flow "
+        "round that bed, so it is unreliable. Check the flow, and inspect the floor for corrosion under the sand.",
+    ),
+    (
+        "stranded",
+        0.5,
+        "sand_stranded",
+        "{share} of the sand never gets past the place where it rests. The wear behind that place may be far too low, "
+        "or missing. Run the case at the highest flow too, which may sweep that sand on.",
     ),
     (
         "returned",

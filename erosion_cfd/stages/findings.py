@@ -51,16 +51,18 @@ _MOST_CHARTS = 4
 class Solve:
     """A case or a variant, with the results of the stages that ran. A variant needs no impacts."""
 
-    case: Case
+    given: Case
     grid: Grid | None = None
     flow: FlowField | None = None
     impacts: Impacts | None = None
     wall_loss: WallLoss | None = None
     evolution: Evolution | None = None
 
-    def __post_init__(self) -> None:
-        if self.flow and self.flow.rate_ratio != 1:
-            object.__setattr__(self, "case", with_solved_flow(self.case, self.flow.rate_ratio))
+    @cached_property
+    def case(self) -> Case:
+        """With the rate that was found, where two pressures were given."""
+        ratio = self.flow.rate_ratio if self.flow else 1
+        return self.given if ratio == 1 else with_solved_flow(self.given, ratio)
 
     @cached_property
     def relief(self) -> Array | None:

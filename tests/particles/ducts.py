@@ -95,5 +95,7 @@ def stream(grid, fluid, speed, k=0.0, scale=None):
 
 
 def fly(grid, flow, count=500, **sand):
-    """The final state of each grain, and the impacts."""
-    return follow_grains(make_model(grid, flow, replace(SAND, **sand)), build_domain(grid, flow), 0, count)
+    """The final state of each grain, and the impacts. One that rests stays where it is."""
+    model = make_model(grid, flow, replace(SAND, **sand))
+    model.lifts = 0
+    return follow_grains(model, build_domain(grid, flow), 0, count)

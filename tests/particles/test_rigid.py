@@ -91,8 +91,9 @@ def test_spin_decays_as_its_torque_integrates(grid):
     assert rigid.spin_left(model, grain) == pytest.approx(left * 150e-6 / 5, rel=1e-4)
 
 
-def test_a_sliding_grain_s_load_is_its_weight(grid):
+def test_a_sliding_grain_s_load_is_its_weight(grid, monkeypatch):
     """One that water drags along the floor presses with its weight less its buoyancy. A few also graze a side."""
+    monkeypatch.setattr("erosion_cfd.particles.tracking.MOST_LIFTS", 0)
     flow, sand = stream(grid, WATER, 0.3), replace(SAND, sizes=(2e-3,), gravity=DOWN, particles=1)
     domain, loads = build_domain(grid, flow), []
     for seed in range(9):

@@ -14,12 +14,13 @@ from scipy.integrate import solve_ivp
 from erosion_cfd import store
 from erosion_cfd.constants import GRAVITY
 from erosion_cfd.mesh.cells import unit
-from erosion_cfd.particles import structs
+from erosion_cfd.particles import structs, tracking
+from erosion_cfd.particles.domain import build_domain
 from erosion_cfd.particles.drag import drag_factor, settling_speed
 from erosion_cfd.particles.impacts import Impacts
 from erosion_cfd.particles.sample import Sample, label
 from erosion_cfd.particles.surface import _foot, fit_patches
-from erosion_cfd.particles.tracking import track_sand
+from erosion_cfd.particles.tracking import follow_grains, make_model, track_sand
 from tests.mesh.samples import ELBOW, grid_of
 from tests.particles.ducts import AIR, DOWN, LENGTH, ROUGH, SAND, SIDE, VACUUM, WATER, duct, fly, stream
 
@@ -105,7 +106,20 @@ def test_a_grain_touches_one_radius_from_the_wall_through_thin_layers():
     assert grains["position"][:, 2] == pytest.approx(2e-3, rel=0.01)
 
 
-def test_settled_sand_makes_the_same_few_impacts_at_any_step(grid):
+def test_sand_that_rests_before_a_step_is_lifted_over_it_whatever_its_size():
+    grid = duct(step=True)
+    flow, sand = (
+        stream(grid, WATER, 0.05),
+        replace(SAND, sizes=np.linspace(3e-4, 2e-3, 256), gravity=DOWN, particles=200),
+    )
+    grains, _ = follow_grains(make_model(grid, flow, sand), build_domain(grid, flow), 0, 200)
+    assert (grains["rests"] > 0).all() and (grains["fate"] == structs.ESCAPED).mean() > 0.9
+    impacts = track_sand(grid, flow, sand)
+    assert impacts.summary["deposited"] == 200 and set(dict(impacts.notices)) == {"sand_bed"}
+
+
+def test_settled_sand_makes_the_same_few_impacts_at_any_step(grid, monkeypatch):
+    monkeypatch.setattr(tracking, "MOST_LIFTS", 0)
     flow = stream(grid, WATER, 0.02)
     runs = [track_sand(grid, flow, replace(SAND, gravity=DOWN, step_scale=scale)) for scale in (1, 0.25)]
     for impacts in runs:
@@ -151,9 +165,10 @@ def test_the_grains_that_go_on_stand_for_those_that_rest():
     """In a steady state all sand leaves, so the wall behind a pocket is struck by all of it."""
     grains = np.zeros(10, structs.GRAIN)
     grains["impacts"], grains["fate"] = 1, [structs.DEPOSITED] * 8 + [structs.ESCAPED] * 2
+    grains["rests"] = [17] * 8 + [3, 0]
     sample = Sample()
     sample.add(label(0, grains, np.zeros(10 * structs.HITS_PER_GRAIN, structs.HIT)))
-    assert sample.columns(tracked=10, deposited=8)["weight"] == pytest.approx([0.1] * 8 + [0.5] * 2)
+    assert sample.columns(tracked=10, stranded=8)["weight"] == pytest.approx([0.1] * 8 + [0.5] * 2)
 
 
 def test_a_grain_with_more_impacts_than_slots_keeps_a_fair_sample(grid):
@@ -172,6 +187,7 @@ def test_a_grain_with_more_impacts_than_slots_keeps_a_fair_sample(grid):
     [
         ("sand_falls_back", 0.01, {"gravity": [-GRAVITY, 0, 0]}),  # grains sink at 0.04 m/s
         ("sand_creeps", 0.1, {"gravity": [7, 0, -7], "sizes": [2e-3]}),  # a slope steeper than friction holds
+        ("sand_stranded", 0.0, {"gravity": DOWN}),
         ("particles_unfinished", 1e-4, {"inlet_velocity": 0.0}),
     ],
 )

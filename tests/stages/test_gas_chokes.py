@@ -8,6 +8,7 @@ import pytest
 import erosion_cfd
 from erosion_cfd.case.load import read_keys, validate_case
 from erosion_cfd.flow.field import FlowField
+from erosion_cfd.flow.settings import flow_settings
 from erosion_cfd.integrity.prediction import by_cfd, without_cfd
 from erosion_cfd.output.report_tables import duty
 from erosion_cfd.problems import InputError
@@ -31,6 +32,13 @@ def throttled_elbow(*overrides, drop=70e5, before=0.01, part=0):
     flow = replace(flow, p=pressure, rho=np.ones(grid.cells), summary=flow.summary | figures)
     loss = worn(np.where(pressure[grid.owner[grid.wall]] > 0, before, 1.0))
     return summarise(Solve(validate_case(keys, STORED, "elbow"), grid, flow, None, loss), {}, {}, with_life=True)[part]
+
+
+def test_the_rate_that_was_found_is_applied_once_however_often_the_solve_is_copied():
+    keys = read_keys(STORED.parents[2] / "erosion_cfd/case/templates/gas-choke.yaml")
+    solve = Solve(validate_case(keys, STORED, "choke"), flow=replace(stored("flow", FlowField), rate_ratio=1.2))
+    guess, found, copied = (flow_settings(case).velocity for case in (solve.given, solve.case, replace(solve).case))
+    assert found == copied == pytest.approx(1.2 * guess)
 
 
 def test_the_wall_behind_a_choke_is_assessed_at_its_own_pressure():

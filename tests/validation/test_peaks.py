@@ -29,6 +29,10 @@ def test_refinement_1_5_of_a_tee(fluid):
     assert_within_15_percent_or_warned("tee", fluid, worn("tee", **fluid, mesh__refinement=1.5)[0])
 
 
+def test_refinement_1_5_of_a_coned_gas_bean():
+    assert_within_15_percent_or_warned("gas-choke", {}, worn("gas-choke", mesh__refinement=1.5)[0])
+
+
 def test_a_step_elbow_in_water(tmp_path):
     """With the straights of `elbow`: 3 bores before the bend and 6 behind."""
     path = write_cad(tmp_path / "elbow.step", lambda occ: draw_elbow(occ, 50, 75, 150, 300))
