@@ -27,7 +27,7 @@ _FAIR_TRIAL, _HOPELESS = 40_000, 1e7
 _NEGLIGIBLE = 1e-10
 """kg of steel per m² and kg of sand, or 0.01 mm from a million tonnes. A peak below it is not worth more grains."""
 _BATCHES, _REDRAWS = 100, 400
-_FAR = 2.0
+_FAR = 3.0
 """So many times too few grains by one law need no look at the other."""
 _RIVALS = 2.0
 """A face may turn out the deepest if so many standard errors close the gap."""

@@ -39,7 +39,7 @@ def lift(model: Struct, cells: Array, grain: Struct) -> None:
 
 @inline
 def lands_on_bed(model: Struct, grain: Struct, normal: Vector) -> bool:
-    """Whether a lifted grain comes down on the floor close to where it rested. Sand covers that, so it does not wear."""
+    """Whether a lifted grain comes down on the floor close to where it rested, which sand covers."""
     if not grain.rests:
         return False
     up, away = unit(times(-1.0, get(model.weight))), minus(get(grain.position), get(grain.rested_at))

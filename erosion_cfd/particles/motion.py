@@ -22,7 +22,7 @@ from erosion_cfd.vectors import Vector, dot, get, minus, plus, size, times
 _SHARE_OF_HEIGHT, _SHARE_IN_LEAD_IN = 0.1, 0.3
 """In one step, slip, the mean flow or an eddy may carry a grain this share of its way to the wall. A longer step mixes
 the sand as well, but brings it to the wall too fast, which does no harm while impacts are not counted."""
-_SHARE_OF_RELAXATION, _COASTING = 0.2, 0.05
+_SHARE_OF_RELAXATION, _COASTING = 1 / 3, 0.05
 """In relaxation times: the step that neither wall nor eddy shortens, and the one that the cell's length does not."""
 _MOST_CELLS = 5.0
 """Only a grain so heavy that the flow hardly changes its path crosses more than one cell's length in a step."""

@@ -32,8 +32,8 @@ FIRST_ROUND, MOST_PARTICLES = 20_000, 2_000_000
 MOST_WORK = 4e8
 """Time steps of all grains together after which `auto` stops: one or two minutes of one core."""
 
-_GROWTH = 1.1, 2.0
-"""The least and the most from one round to the next. An error from few grains is itself uncertain."""
+_GROWTH, _SHORT_OF = (1.1, 4.0), 0.75
+"""The least and the most from one round to the next. A far aim rests on an uncertain error, so a round stops short."""
 _BLOCK = 2500
 _BLOCKS_AT_ONCE = 128
 _TRACKS, _TRACK_POINTS = 200, 1500
@@ -105,7 +105,7 @@ def track_sand(
             ended = settings.particles or goal == MOST_PARTICLES or out_of_time()
             if ended or not needed or (factor := needed(impacts)) <= 1:
                 return impacts
-            factor = min(max(factor, _GROWTH[0]), _GROWTH[1])
+            factor = min(max(factor, _GROWTH[0]), max(_SHORT_OF * factor, 2.0), _GROWTH[1])
             goal = min(MOST_PARTICLES, 2 * _BLOCK * math.ceil(factor * goal / (2 * _BLOCK)))
 
 

@@ -59,10 +59,10 @@ def test_a_design_pressure_holds_behind_a_choke_and_the_wall_before_it_keeps_its
         assert found["retirement_years"] == pytest.approx(full["retirement_years"], rel=0.01)
 
 
-def test_the_peak_behind_a_critical_choke_has_a_wide_mesh_error():
+def test_the_peak_behind_a_critical_choke_has_a_wider_mesh_error():
     critical, plain = throttled_elbow(), throttled_elbow(drop=1.0)
     assert "mesh_dependent" in codes(critical)
-    assert critical["erosion"]["mesh_error"] == pytest.approx(10 * plain["erosion"]["mesh_error"])
+    assert critical["erosion"]["mesh_error"] == pytest.approx(15 / 8 * plain["erosion"]["mesh_error"])
 
 
 def test_a_run_says_that_it_is_critical_and_its_report_has_both_pressures():
