@@ -18,11 +18,13 @@ LIFE = {"years": 10.0, "faults": [], "solves": [{"iterations": 50, "fallbacks": 
 
 
 def test_the_cases_are_seeded_and_each_passes_check_or_is_clearly_refused(tmp_path):
-    """Reading a CAD file takes a second or two, so of those only the first is here. The soak checks them all."""
-    assert Counter(map(family_of, range(200))) == FAMILIES
-    first_step = next(seed for seed in range(CASES) if family_of(seed) == "STEP")
+    """Reading a file takes a second or two, so only the first STEP file and mesh are here. The soak checks them all."""
+    families = [family_of(seed) for seed in range(CASES)]
+    assert Counter(families) == FAMILIES
+    assert CASES == 200
+    seeds = [seed for seed, family in enumerate(families) if family not in ("STEP", "STL", "volume mesh")]
+    seeds += [families.index("STEP"), families.index("volume mesh")]
     texts, features, refusals = set(), set(), 0
-    seeds = [seed for seed in range(CASES) if family_of(seed) not in ("STEP", "STL") or seed == first_step]
     for seed in seeds:
         drawn, again = draw(seed, tmp_path), draw(seed, tmp_path / "again")
         assert drawn.path.read_bytes() == again.path.read_bytes()
@@ -35,7 +37,7 @@ def test_the_cases_are_seeded_and_each_passes_check_or_is_clearly_refused(tmp_pa
             refusals += 1
     assert len(texts) == len(seeds)
     assert refusals <= 0.02 * len(seeds)
-    assert features >= {"liquid", "gas", "wet", "two pressures", "size distribution", "hexahedra", "tetrahedra"}
+    assert features >= {"liquid", "gas", "wet", "two pressures", "size distribution"}
     assert features >= {"existing wear", "evolve", "history", "readings"}
 
 
