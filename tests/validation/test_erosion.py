@@ -50,9 +50,10 @@ def test_the_peak_on_a_mesh_twice_as_fine(name):
     assert abs(change(worn(name)[0], worn(name, mesh__refinement=2)[0])[0]) <= 0.10
 
 
-@pytest.mark.parametrize("name", ["vieira", "water"])
-def test_the_peak_with_a_quarter_of_the_step(name):
-    moved, error = change(worn(name)[0], worn(name, tracking__step_scale=0.25)[0])
+@pytest.mark.parametrize(("name", "more"), [("vieira", {"tracking__particles": 300_000}), ("water", {})])
+def test_the_peak_with_a_quarter_of_the_step(name, more):
+    """In air, the few grains of `auto` would leave as much noise as the step's whole effect."""
+    moved, error = change(worn(name, **more)[0], worn(name, **more, tracking__step_scale=0.25)[0])
     assert abs(moved) <= 0.05 + error
 
 
