@@ -24,10 +24,15 @@ _DRIFT = 2.0
 _RESTLESS = 4.0
 """A stalled solve that stays within this many times that drift is closer than a safer scheme would come."""
 
+_TREMBLING = 5e-4
+"""That holds for this tolerance, however much less was asked for."""
+
 
 class Verdict(Enum):
     GOING = auto()
     CONVERGED = auto()
+    TREMBLES = auto()
+    """It would count as converged at the usual tolerance, but cannot reach the given one."""
     STALLED = auto()
     DIVERGED = auto()
 
@@ -84,10 +89,14 @@ class Monitor:
         if len(changes) >= patience + _SPELL:
             lately, then = np.median(changes[-_SPELL:]), np.median(changes[-patience - _SPELL : -patience])
             if lately > max(_PROGRESS * then, 10 * _FINEST):
-                return (
-                    Verdict.CONVERGED if self._pace == 1 and self._stays(history, jet, _RESTLESS) else Verdict.STALLED
-                )
+                return self._at_stall(history, jet)
         return Verdict.GOING
+
+    def _at_stall(self, history: Array, jet: float) -> Verdict:
+        if self._pace == 1 and self._stays(history, jet, _RESTLESS):
+            return Verdict.CONVERGED
+        usual = max(_TREMBLING / self._tolerance, 1.0)
+        return Verdict.TREMBLES if self._pace == 1 and self._stays(history, jet, _RESTLESS * usual) else Verdict.STALLED
 
     def _stays(self, history: Array, jet: float, slack: float) -> bool:
         """Over a long time, flickering cells add up to little, and a slow change to much."""
@@ -107,4 +116,6 @@ class Monitor:
         # A diffuser's pressure drop can pass through zero, so it counts as a tenth of the dynamic pressure at least.
         scale = np.maximum(np.abs(answers[-1]), (0.05, 0.0))
         steady = (np.ptp(answers, axis=0) <= slack * _ANSWER * self._tolerance * scale).all()
-        return bool(steady and (history[-1, [0, 2, 3]] / (jet, 1, 1)).max() < 2 * self._tolerance)
+        return bool(
+            steady and (history[-1, [0, 2, 3]] / (jet, 1, 1)).max() < 2 * max(slack / _RESTLESS, 1) * self._tolerance
+        )

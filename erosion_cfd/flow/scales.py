@@ -24,6 +24,9 @@ LOWEST_OUTLET = 0.2
 """Of the inlet's pressure. A given rate that needs a lower one is more than can pass."""
 RAMP = 40
 """Iterations in which the density is let go."""
+_SURGE = 30.0
+"""A lower outlet pressure thins the gas in the whole pipe, and speeding it up takes a passing drop that would lower the
+pressure further. So the faster the inflow, the more slowly the outlet follows."""
 _LEAST_DROP, _PATIENCE = 1e-3, 30
 
 
@@ -98,7 +101,7 @@ class Scales:
         if not wanted:
             needed = max(needed, LOWEST_OUTLET * gas.pressure)
             self.mismatch = (needed - self.outlet) / (self.dynamic * max(abs(drop), 0.05))
-            needed = self.outlet + relaxation * (needed - self.outlet)
+            needed = self.outlet + relaxation / (1 + _SURGE * self.dynamic / gas.pressure) * (needed - self.outlet)
         self.outlet, speed = needed, self.speed * math.sqrt(self.reach)
         update_states(
             *self.table, self.outlet, settings.density, speed,

@@ -33,6 +33,11 @@ _RESETTLING = 15
 """The same after a start from a like flow."""
 _WARMING = 15
 """Iterations before the pressure drop is good enough to set the rate or the density by."""
+_ENDS = (Verdict.CONVERGED, Verdict.TREMBLES)
+_MISSED = Notice(
+    "tolerance_missed",
+    "The flow still trembles by more than flow.tolerance, though by no more than the default allows. Remove the key.",
+)
 
 
 class _Solve:
@@ -121,7 +126,7 @@ class _Solve:
             if verdict is not Verdict.DIVERGED and is_warm and scales.should_expand(equations):
                 scales.expand(equations, gradually=True)
                 return self.iterate()
-            if verdict is Verdict.CONVERGED and not scales.met(tolerance):
+            if verdict in _ENDS and not scales.met(tolerance):
                 verdict = Verdict.GOING
             if verdict is not Verdict.GOING and (verdict is not Verdict.STALLED or self.fallbacks < LAST_FOR_STALLS):
                 return verdict
@@ -165,7 +170,7 @@ def solve_flow(
         del grid
         if start:
             solve.restart(start)
-        while (verdict := solve.iterate()) is not Verdict.CONVERGED:
+        while (verdict := solve.iterate()) not in _ENDS:
             if verdict is Verdict.GOING:
                 raise ComputationError(
                     f"The flow did not converge in {solve.done} iterations, so there is no result. Raise "
@@ -188,6 +193,6 @@ def solve_flow(
         solve.equations,
         solve.ends,
         solve.history[: solve.done] * solve.units,
-        _fallback_notices(solve.fallbacks),
+        _fallback_notices(solve.fallbacks) + [_MISSED] * (verdict is Verdict.TREMBLES),
     )
     return replace(solve.folding.unfold(field), fallbacks=solve.fallbacks)

@@ -209,9 +209,9 @@ def test_a_sector_has_the_flow_of_the_whole_mesh(shape, monkeypatch):
         assert np.abs(getattr(folded, name) - expected).max() < 2e-3 * np.abs(expected).max(), name
 
 
-def verdict_after(moved, windows, **options):
+def verdict_after(moved, windows, tolerance=5e-4, **options):
     velocity, history = np.ones((2000, 3)), np.zeros((100, 6))
-    monitor = Monitor(velocity, 5e-4, **options)
+    monitor = Monitor(velocity, tolerance, **options)
     for window in range(windows):
         velocity[:, 0] = 1 + moved(window)
         if (verdict := monitor.judge(history)) is not Verdict.GOING:
@@ -233,6 +233,13 @@ def test_a_heavily_damped_flow_that_still_creeps_has_not_converged():
 )
 def test_a_flow_that_only_trembles_keeps_its_scheme(size, verdict):
     assert verdict_after(lambda window: size * np.sin(2.0 * window), 200)[0] is verdict
+
+
+def test_a_tolerance_that_trembling_puts_out_of_reach_is_reported_and_changes_no_scheme(elbow, monkeypatch):
+    assert verdict_after(lambda window: 3e-4 * np.sin(2.0 * window), 200, 1e-5)[0] is Verdict.TREMBLES
+    monkeypatch.setattr(Monitor, "judge", lambda *_: Verdict.TREMBLES)
+    flow = solve_flow(*elbow[:2])
+    assert flow.fallbacks == 0 and list(dict(flow.notices)) == ["tolerance_missed"]
 
 
 def test_only_a_cell_that_swings_gets_more_damping(elbow):

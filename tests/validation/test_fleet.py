@@ -100,7 +100,9 @@ def test_killed_halfway_it_repeats_nothing_and_an_edit_reruns_one_row(command, w
         command(*FLEET, cwd=folder)
         return {path for path, _ in finished(folder).items() - earlier.items()}
 
-    assert rerun_after("5D bend", "another note") == set()
+    noted = rerun_after("5D bend", "another note")  # which the row's report shows
+    assert {path.parent.name for path in noted} == {"Header sweep"}
+    assert {path.stem for path in noted} == {"life", "wall_vtk", "report"}
     thinner = rerun_after("18,40,duplex,6,", "18,40,duplex,5,")
     assert {path.parent.name for path in thinner} == {"Well C elbow"}
     faster = rerun_after("18,40,,8.6,First", "19,40,,8.6,First")

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from benchmarks import openfoam
-from erosion_cfd.flow.controls import FIRST_ORDER, LADDER
 from erosion_cfd.flow.solver import solve_flow
 from tests.flow.problems import solved, unit_case
 from tests.validation import flow_comparisons as compared
@@ -94,16 +93,12 @@ def seeded_elbow(seed):
     return unit_case(shape, reynolds, fluid=fluid, flow={"velocity": f"{reynolds * viscosity / density / bore} m/s"})
 
 
-TIGHTEST = 6
-"""The seed of the tightest 180 degree bend at the highest Reynolds number."""
-
-
 @pytest.mark.parametrize("seed", range(40))
 def test_defaults_converge_on_any_elbow(seed):
     grid, flow = solved(seeded_elbow(seed))
     print(grid.cells, flow.summary["iterations"], [notice.code for notice in flow.notices])
     assert flow.summary["mass_imbalance"] < 1e-6
-    assert flow.fallbacks == 0 or (seed == TIGHTEST and LADDER[flow.fallbacks].kink > FIRST_ORDER)
+    assert flow.fallbacks == 0  # second order throughout
     if seed % 4 == 2:
         exact = solve_flow(grid, replace(flow.settings, tolerance=1e-5))
         drops = [field.summary["pressure_drop_pa"] for field in (flow, exact)]

@@ -18,7 +18,6 @@ from erosion_cfd.mesh.generate import make_mesh
 from erosion_cfd.mesh.settings import mesh_settings
 from erosion_cfd.particles.settings import tracking_settings
 from erosion_cfd.particles.tracking import track_sand
-from erosion_cfd.problems import ComputationError
 from tests.flow import nozzles
 from tests.flow.nozzles import AIR, PRESSURE, K, discharge, nozzle, smooth_contour, through, total_pressure
 from tests.validation.runs import CASES, ROOT, change, worn
@@ -120,10 +119,7 @@ def drawn_choke(seed):
     }
 
 
-UNSTEADY = pytest.mark.xfail(raises=ComputationError, reason="the jets of its two ports meet head on, and flap")
-
-
-@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[UNSTEADY] * (seed == 2)) for seed in range(20)])
+@pytest.mark.parametrize("seed", range(20))
 def test_a_seeded_choke_converges_unattended(seed):
     case = validate_case(with_overrides(CASES["gas-choke"], drawn_choke(seed)), ROOT, "choke")
     grid = make_mesh(mesh_settings(case))
