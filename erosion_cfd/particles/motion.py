@@ -22,11 +22,8 @@ from erosion_cfd.vectors import Vector, dot, get, minus, plus, size, times
 _SHARE_OF_HEIGHT, _SHARE_IN_LEAD_IN = 0.1, 0.3
 """In one step, slip, the mean flow or an eddy may carry a grain this share of its way to the wall. A longer step mixes
 the sand as well, but brings it to the wall too fast, which does no harm while impacts are not counted."""
-_SHARE_IN_GAS, _SHARE_IN_LIQUID, _COASTING = 0.1, 1 / 3, 0.05
-"""In relaxation times: the step that neither wall nor eddy shortens, and the one that the cell's length does not.
-In a gas, grains hop along the wall, and a liquid's step would lower the wear by those hops."""
-_LIQUID = 0.3
-"""The least of MODEL's `carried` that a liquid has."""
+_SHARE_OF_RELAXATION, _COASTING = 1 / 3, 0.05
+"""In relaxation times: the step that neither wall nor eddy shortens, and the one that the cell's length does not."""
 _MOST_CELLS = 5.0
 """Only a grain so heavy that the flow hardly changes its path crosses more than one cell's length in a step."""
 _LEAD_IN_STRIDE = 10.0
@@ -118,8 +115,7 @@ def _time_step(
     approach = np.maximum(approach, 1.2 * around.u_rms) + 1e-30
     step = np.where(leading, _SHARE_IN_LEAD_IN, _SHARE_OF_HEIGHT) * around.height / approach
     step = np.where(around.u_rms > 0, np.minimum(step, around.lagrangian_time), step)
-    share = _SHARE_IN_GAS + (_SHARE_IN_LIQUID - _SHARE_IN_GAS) * min(model.carried / _LIQUID, 1.0)
-    step = np.maximum(step, share * relaxation)  # a heavy grain does not notice such detail
+    step = np.maximum(step, _SHARE_OF_RELAXATION * relaxation)  # a heavy grain does not notice such detail
 
     length, pull = np.where(leading, _LEAD_IN_STRIDE * model.bore, cell.stride), size(force)
     speed = np.sqrt(np.maximum(dot(velocity, velocity), dot(around.velocity, around.velocity))) + around.u_rms
