@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from erosion_cfd.case.forms import Solid, disc
+from erosion_cfd.case.forms import BendPiece, Solid, Swept, disc
 from erosion_cfd.case.model import Case
+from erosion_cfd.case.stream import stream_of
 from erosion_cfd.erosion.summary import MeshStudy
 from erosion_cfd.erosion.wear import WallLoss
 from erosion_cfd.mesh.grid import Grid
 from erosion_cfd.mesh.rounding import has_jutting_edge
+from erosion_cfd.mesh.settings import inlet_bore
 from erosion_cfd.problems import InputError, Notice
 
 RATIO = 1.4
@@ -31,6 +33,8 @@ NO_MESH_ERROR = MeshError(0.0)
 # At refinement 1, from the table in docs/validation/geometries.md. They fall in proportion to the cells' size.
 _HEXAHEDRA, _TETRAHEDRA = MeshError(0.08), MeshError(0.12)
 _SEPARATING, _JETTING, _CHOKED = MeshError(0.3, 0.3), MeshError(2.0, 2.0), MeshError(0.15)
+_ROPED = MeshError(0.2, 0.2)
+"""In a gas, one bend gathers the sand into a narrow rope, and the next is struck by that."""
 _THROTTLED = 0.6
 """A throat of this share of the inlet's area, or less, makes jets."""
 _INLET_FACES = 480
@@ -43,7 +47,8 @@ def estimated_error(case: Case, grid: Grid, choked: bool = False) -> tuple[MeshE
     shape, given = case.geometry, case.geometry.brings_mesh
     faces = grid.inlet_faces / len(shape.inlets)
     refinement = min(math.sqrt(faces / _INLET_FACES), 1.0) if given else case.mesh.refinement
-    usual = _HEXAHEDRA
+    bends = sum(isinstance(piece, BendPiece) for piece in shape.form.pieces) if isinstance(shape.form, Swept) else 0
+    usual = _ROPED if bends > 1 and stream_of(case, inlet_bore(case)).fluid.is_gas else _HEXAHEDRA
     if "tetrahedra" in grid.summary["cell_types"]:
         usual = _SEPARATING if isinstance(shape.form, Solid) or has_jutting_edge(grid) else _TETRAHEDRA
         is_cage = isinstance(shape.form, Solid) and shape.may_be_valve

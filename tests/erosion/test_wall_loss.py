@@ -229,6 +229,15 @@ def test_a_coarse_mesh_warns_with_an_estimate(elbow, refinement, warned):
     assert all(f"{100 * error.size:.0f} %" in notice.message for notice in notices)
 
 
+def test_a_second_bend_in_a_gas_warns_that_its_peak_may_be_low(elbow):
+    bend = {"bend": "90 deg", "radius": "75 mm"}
+    air = {"fluid": {"density": "1.2 kg/m^3", "viscosity": "1.8e-5 Pa*s"}}
+    for bends, fluid, warned in ((2, air, True), (1, air, False), (2, {}, False)):
+        case = case_of({"kind": "route", "bore": "50 mm", "segments": [bend] * bends}, refinement=1, **fluid)
+        error, notices = estimated_error(case, elbow)
+        assert bool(notices) == (error.bias > 0) == warned
+
+
 @pytest.mark.parametrize(("speed", "noted"), [(20.0, False), (0.05, True)])
 def test_a_peak_far_below_the_formula_is_noted(elbow, speed, noted):
     case = case_of(ELBOW, sand={"diameter": "300 um", "rate": "1 g/s"})
