@@ -79,7 +79,7 @@ def read_mesh(file: GeometryFile) -> Foreign:
         understood["split_polyhedra"] = contents.polyhedra
         message = (
             f"{contents.polyhedra:,} polyhedra are split into simpler cells. In a bend, such cells raised the peak "
-            "by 30 to 70 %. Compare with the shape as kind cad, or with a mesh of prisms and tetrahedra."
+            "by 30 to 100 %. Compare with the shape as kind cad, or with a mesh of prisms and tetrahedra."
         )
         notices.append(Notice("polyhedra_split", message))
     kinds = {name: kind for name, kind in named.kinds.items() if name in surface.groups}
