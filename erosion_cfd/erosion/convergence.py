@@ -32,7 +32,7 @@ class MeshError(NamedTuple):
 NO_MESH_ERROR = MeshError(0.0)
 # At refinement 1, from the table in docs/validation/geometries.md. They fall in proportion to the cells' size.
 _HEXAHEDRA, _TETRAHEDRA = MeshError(0.08), MeshError(0.12)
-_SEPARATING, _JETTING, _CHOKED = MeshError(0.3, 0.3), MeshError(2.0, 2.0), MeshError(0.15)
+_SEPARATING, _JETTING, _CHOKED = MeshError(0.5, 0.3), MeshError(2.0, 2.0), MeshError(0.15)
 _ROPED = MeshError(0.2, 0.2)
 """In a gas, one bend gathers the sand into a narrow rope, and the next is struck by that."""
 _THROTTLED = 0.6
@@ -58,7 +58,7 @@ def estimated_error(case: Case, grid: Grid, choked: bool = False) -> tuple[MeshE
         return error, []
     remedy = "Import a finer mesh." if given else "Raise mesh.refinement, or measure it with mesh.study: true."
     message = (
-        f"The peak depends on the mesh. On like shapes, a finer one {'raised' if error.bias else 'moved'} it by about "
+        f"The peak depends on the mesh. On like shapes, a finer one {'raised' if error.bias == error.size else 'moved'} it by about "
         f"{100 * error.size:.0f} %, which the life's likely range allows for. {remedy}"
     )
     return error, [Notice("mesh_dependent", message)]
