@@ -56,9 +56,10 @@ def estimated_error(case: Case, grid: Grid, choked: bool = False) -> tuple[MeshE
     error = MeshError(*(share / refinement for share in (max(usual, _CHOKED) if choked else usual)))
     if error.size <= _TOLERATED:
         return error, []
+    moved = "raised" if error.bias == error.size else "moved"
     remedy = "Import a finer mesh." if given else "Raise mesh.refinement, or measure it with mesh.study: true."
     message = (
-        f"The peak depends on the mesh. On like shapes, a finer one {'raised' if error.bias == error.size else 'moved'} it by about "
+        f"The peak depends on the mesh. On like shapes, a finer one {moved} it by about "
         f"{100 * error.size:.0f} %, which the life's likely range allows for. {remedy}"
     )
     return error, [Notice("mesh_dependent", message)]
