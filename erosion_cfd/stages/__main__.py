@@ -21,8 +21,8 @@ def main(stage: str, threads: str, *later: str) -> int:
     """Run each job that comes, until one fails or is the last, and return the exit status."""
     # numba reads these on import. Our kernels do the parallel work, and idle BLAS threads would only compete.
     os.environ.update(NUMBA_NUM_THREADS=threads, OMP_NUM_THREADS=threads, OPENBLAS_NUM_THREADS="1")
-    # The flow's threads meet thousands of times a second, so beside a busy program a longer spin would stall them.
-    os.environ.setdefault("GOMP_SPINCOUNT", "300")
+    # The flow's threads meet thousands of times a second, and with a longer spin a busy program stalls them.
+    os.environ.setdefault("GOMP_SPINCOUNT", "3000")
     keep_font_cache()
     gc.set_threshold(50_000)  # drawing and compiling make many objects, and little garbage
     for plain in child.serve(*(f"erosion_cfd.stages.{name}" for name in (stage, *later))):
